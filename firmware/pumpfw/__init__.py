@@ -1,0 +1,1 @@
+"""The firmware: the loop, drivers, storage and serial link around `pumpcore`."""

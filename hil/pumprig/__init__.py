@@ -1,0 +1,1 @@
+"""Boards to test against: a virtual one, an emulated Pico and a real one on a bench."""

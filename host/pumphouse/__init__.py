@@ -1,0 +1,1 @@
+"""Host tools to design, simulate, flash and monitor a Pumphouse site."""

@@ -1,0 +1,3 @@
+from pumphouse.cli.main import main
+
+raise SystemExit(main())
