@@ -1,0 +1,1 @@
+"""Talking to a board: flashing it, watching it and commanding it."""
