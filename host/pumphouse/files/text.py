@@ -1,0 +1,137 @@
+"""Text files in whatever encoding they were saved."""
+
+import codecs
+import locale
+import logging
+import re
+import stat
+import unicodedata
+from pathlib import Path
+
+from pumphouse.errors import InputError
+from pumphouse.limits import MAX_FILE_BYTES
+
+__all__ = ["decode", "fold", "read_bytes", "read_text", "tidy"]
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gbk", "cp950"]
+_SAMPLE_BYTES = 4096
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+
+
+def read_bytes(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> bytes:
+    """A file's content, or an InputError that says why it cannot be had."""
+    try:
+        status = Path(path).stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("this is a folder", "Name a file inside it.", path)
+        data = b""
+        if status.st_size <= max_bytes:
+            with open(path, "rb") as file:
+                data = file.read(max_bytes + 1)  # a pipe or device reports no size
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise InputError("there is no such file", "Check its name and folder.", path) from None
+    except OSError as error:
+        raise InputError(
+            f"cannot read it ({error.strerror})",
+            "Check its permissions, and close any program that has it open.",
+            path,
+        ) from None
+    if max(status.st_size, len(data)) > max_bytes:
+        raise InputError(
+            f"it is larger than the limit of {max_bytes / 1e6:g} MB",
+            "Check that this is the file you meant.",
+            path,
+        )
+    return data
+
+
+def read_text(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> str:
+    """A file's text, without a byte-order mark and with every line ending as "\\n"."""
+    return decode(read_bytes(path, max_bytes), path)
+
+
+def decode(data: bytes, path: Path | str) -> str:
+    """As `read_text`, for content already read. `path` is only for messages."""
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(
+                f"it is marked as {encoding.upper()} but is damaged or cut short",
+                "Save or download it again, as UTF-8.",
+                path,
+            ) from None
+        text = _decode_legacy(data, path)
+    if "\0" in text:
+        raise _not_text(path)
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def tidy(text: str) -> str:
+    """A name as it looks: accents composed, spaces single, nothing invisible."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def fold(text: str) -> str:
+    """The form in which names, keys and headings are compared: tidy, and of no letter case."""
+    return tidy(unicodedata.normalize("NFKC", text)).casefold()
+
+
+def _not_text(path: Path | str) -> InputError:
+    return InputError("this is not a text file", "Save it as plain text, in UTF-8.", path)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: the high byte of every Latin letter and digit is zero.
+    sample = data[:_SAMPLE_BYTES]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_legacy(data: bytes, path: Path | str) -> str:
+    """No file says which code page it is in. A wrong guess garbles names, never figures."""
+    if b"\0" in data:
+        raise _not_text(path)
+    for encoding in _likely_code_pages(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        logging.getLogger(__name__).warning(
+            "note: %s is not UTF-8, so it was read as %s. If names look wrong, save it as UTF-8.",
+            path,
+            encoding,
+        )
+        return text
+    raise InputError("its encoding cannot be told", "Save it as UTF-8.", path)
+
+
+def _likely_code_pages(data: bytes) -> list[str]:
+    local = locale.getencoding().lower()
+    pages = [local] if local.startswith("cp") else []  # what Excel writes on this computer
+    # Accents come in ones and twos, so longer runs are another script. A detector tells those
+    # apart well, but among Latin code pages it is no better than taking the commonest.
+    words = re.findall(rb"[\x80-\xff][\x40-\xff]*", data[: 256 * _SAMPLE_BYTES])
+    if any(re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}", word) for word in words):
+        from charset_normalizer import from_bytes
+
+        match = from_bytes(b" ".join(words[:500]), cp_isolation=_OTHER_SCRIPTS).best()
+        if match:
+            pages.append(match.encoding)
+    return [*pages, "cp1252", "cp1250", "mac-roman"]
