@@ -176,6 +176,7 @@ class Site:
     sensors: Sensors = Sensors()
     wiring: Wiring | None = None
     path: Path | None = field(default=None, compare=False)
+    design_flow_l_s: float | None = None  # the flow that a village's tubing was cut for
 
     @property
     def relay_tanks(self) -> tuple[Tank, ...]:
@@ -185,3 +186,11 @@ class Site:
     @property
     def demand_l_day(self) -> float:
         return sum(tank.demand_l_day for tank in self.tanks)
+
+    @property
+    def input_files(self) -> tuple[Path, ...]:
+        """The files that this site was read from or names, which no output may replace."""
+        pumps = [self.pump, *([self.booster.pump] if self.booster else [])]
+        tables = [pump.table.path for pump in pumps if pump.table]
+        weather = self.location.weather if self.location else None
+        return tuple(path for path in (self.path, weather, *tables) if path)

@@ -1,0 +1,15 @@
+"""Absolute roughness of pipe materials, after Moody (1944) and the tables that follow him."""
+
+__all__ = ["ROUGHNESS_M"]
+
+_DRAWN_OR_PLASTIC = ("pvc", "upvc", "cpvc", "hdpe", "pe", "pex", "ppr", "plastic", "copper")
+
+ROUGHNESS_M = {
+    **dict.fromkeys(_DRAWN_OR_PLASTIC, 0.0015e-3),
+    "stainless steel": 0.015e-3,
+    "steel": 0.045e-3,
+    **dict.fromkeys(("gi", "galvanised iron", "galvanized iron"), 0.15e-3),
+    **dict.fromkeys(("galvanised steel", "galvanized steel"), 0.15e-3),
+    "cast iron": 0.26e-3,
+    "concrete": 1e-3,
+}
