@@ -1,0 +1,1 @@
+"""Reports: one offline HTML file each, and the text and tables that go with them."""

@@ -1,0 +1,151 @@
+"""Charts as inline SVG, each drawn once for a desk or paper and once for a phone."""
+
+import hashlib
+import io
+import re
+import unicodedata
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, to_hex
+from matplotlib.figure import Figure
+
+from pumphouse.report.page import Html, markup
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "INK",
+    "PALE",
+    "RED",
+    "SUN",
+    "chart",
+    "label",
+    "legend",
+    "shades",
+]
+
+INK = "#1c2733"
+BLUE = "#1f6fb2"
+SUN = "#e39a1c"
+GREEN = "#2a9164"
+RED = "#c8403a"
+GREY = "#8795a3"
+PALE = "#dbe2e8"
+
+_WIDE_IN = 8.6
+_NARROW_IN = 3.9
+_STYLE: dict[str, Any] = {
+    # Text stays text, so the browser shapes it with its own fonts, in any script.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "pumphouse",
+    "text.parse_math": False,
+    "font.size": 9,
+    "text.color": INK,
+    "axes.labelcolor": "#5a6876",
+    "axes.edgecolor": GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.titlesize": 9.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-6, 9),
+    "axes.prop_cycle": matplotlib.cycler(color=[BLUE, SUN, GREEN, RED, "#7a5aa6", GREY]),
+    "grid.color": PALE,
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.5,
+    "legend.frameon": False,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+}
+_SHADES = LinearSegmentedColormap.from_list("shades", ["#e0a030", "#3aa07a", BLUE, "#4b2a7b"])
+
+
+def chart(
+    draw: Callable[[Figure, bool], object],
+    caption: str,
+    height_in: float = 2.8,
+    narrow_height_in: float | None = None,
+) -> Html:
+    """`draw(figure, narrow)` is called twice, each time with an empty figure."""
+    wide = _render(draw, False, (_WIDE_IN, height_in), caption)
+    narrow = _render(draw, True, (_NARROW_IN, narrow_height_in or height_in), caption)
+    return Html(f"<figure>\n{wide}\n{narrow}\n<figcaption>{markup(caption)}</figcaption></figure>")
+
+
+def label(name: str, most: int = 18) -> str:
+    """A user's name for something, cut in the middle to fit beside a chart."""
+    letters: list[str] = []
+    for character in " ".join(name.split()):
+        if letters and unicodedata.category(character).startswith("M"):
+            letters[-1] += character  # an accent or vowel sign stays with its letter
+        elif unicodedata.category(character) != "Cc":
+            letters.append(character)
+    if len(letters) > most:
+        letters[most - 6 : -5] = "…"
+    return "".join(letters)
+
+
+def legend(axes: Axes, narrow: bool, handles: Sequence[Any] = ()) -> None:
+    """A key above the chart, for `handles` or else all that is labelled in `axes`."""
+    entries = list(handles) or axes.get_legend_handles_labels()[0]
+    names = [entry.get_label() for entry in entries]
+    room = 52 if narrow else 125
+    axes.figure.legend(
+        entries,
+        names,
+        loc="outside upper left",
+        ncols=max(1, room // (max(map(len, names), default=0) + 6)),
+        handlelength=1.4,
+        columnspacing=1.2,
+        borderaxespad=0.1,
+    )
+
+
+def shades(count: int) -> list[str]:
+    """Colours for things in order, such as floors. They darken, so they also print in grey."""
+    return [BLUE] if count == 1 else [to_hex(_SHADES(at / (count - 1))) for at in range(count)]
+
+
+def _render(
+    draw: Callable[[Figure, bool], object], narrow: bool, size: tuple[float, float], caption: str
+) -> str:
+    buffer = io.StringIO()
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # matplotlib only measures the text, so a letter that its font lacks does no harm.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(figsize=size, layout="constrained")
+        draw(figure, narrow)
+        figure.savefig(buffer, format="svg", transparent=True, dpi=150, metadata={"Date": None})
+    svg = buffer.getvalue()
+    box = re.findall(r'viewBox="[^"]*"', svg)[0]
+    body = svg[svg.index("</metadata>") + len("</metadata>") :]
+    # Ids are shared by the whole page, and a hidden chart's clip paths do not work for another.
+    prefix = "c" + hashlib.sha256(body.encode(errors="replace")).hexdigest()[:6]
+    body = re.sub(r"<[^>]+>", lambda tag: _tidy_tag(tag[0], prefix), body)
+    body = re.sub(r">\n *<", "><", body)
+    kind = "narrow" if narrow else "wide"
+    return (
+        f'<svg class="{kind}" {box} role="img" aria-label="{markup(str(caption))}">{body.strip()}'
+    )
+
+
+def _tidy_tag(tag: str, prefix: str) -> str:
+    if tag.startswith("<g id="):
+        return re.sub(r' id="[^"]*"', "", tag)
+    tag = re.sub(r'( id="|url\(#|href="#)', rf"\g<1>{prefix}", tag)
+    tag = re.sub(r"font-family:[^;\"]*;? ?", "", tag)
+    if tag.startswith(("<path", "<use")):
+        tag = re.sub(r"(\d\d\.\d\d)\d+", r"\1", tag)  # a hundredth of a point is fine enough
+    return " ".join(tag.split())

@@ -1,0 +1,125 @@
+"""The parts of a report. Every plain string given to them is escaped, so text stays text."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from importlib.resources import files
+from typing import Literal, NamedTuple
+
+from pumpcore import __version__
+
+__all__ = [
+    "Html",
+    "Stat",
+    "bullets",
+    "details",
+    "heading",
+    "join",
+    "markup",
+    "notice",
+    "page",
+    "paragraph",
+    "section",
+    "stats",
+    "table",
+]
+
+Tone = Literal["plain", "good", "warning", "bad"]
+
+# Nothing may be fetched or run, whatever finds its way into a page.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+class Html(str):
+    """Markup that is safe as it stands. Joining or formatting it gives plain text again."""
+
+
+class Stat(NamedTuple):
+    label: str
+    value: str
+    note: str = ""
+    tone: Tone = "plain"
+
+
+def markup(part: str) -> Html:
+    return part if isinstance(part, Html) else Html(escape(part))
+
+
+def join(*parts: str) -> Html:
+    """Several parts as one. An empty one is nothing, which suits parts that are optional."""
+    return Html("\n".join(markup(part) for part in parts if part))
+
+
+def page(title: str, subtitle: str, *parts: str) -> Html:
+    """A whole document, which needs no network and no script."""
+    style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
+    return Html(
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+        f"<title>{escape(title)}</title>\n<style>\n{style}</style>\n</head>\n<body>\n"
+        f"<header><h1>{escape(title)}</h1><p>{markup(subtitle)}</p></header>\n"
+        f"<main>\n{join(*parts)}\n</main>\n"
+        f"<footer>Made by Pumphouse {__version__}</footer>\n</body>\n</html>\n"
+    )
+
+
+def section(title: str, *parts: str) -> Html:
+    return Html(f"<section>\n{_tag('h2', title)}\n{join(*parts)}\n</section>")
+
+
+def heading(title: str) -> Html:
+    """A heading within a section."""
+    return _tag("h3", title)
+
+
+def paragraph(text: str) -> Html:
+    return _tag("p", text)
+
+
+def notice(text: str, tone: Tone = "plain") -> Html:
+    """A finding that the reader must not miss."""
+    return _tag("p", text, f"notice {tone}")
+
+
+def bullets(items: Iterable[str]) -> Html:
+    listed = join(*(_tag("li", item) for item in items))
+    return _tag("ul", listed) if listed else listed
+
+
+def details(summary: str, *parts: str) -> Html:
+    """Folded away on screen, and open in print."""
+    return _tag("details", join(_tag("summary", summary), *parts))
+
+
+def stats(items: Iterable[Stat]) -> Html:
+    """A row of headline figures."""
+    tiles = (
+        _tag("div", join(_tag("dt", label), _tag("dd", value), _tag("dd", note, "note")), tone)
+        for label, value, note, tone in items
+    )
+    return _tag("dl", join(*tiles), "stats")
+
+
+def table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    text_columns: int = 1,
+    total: Sequence[str] = (),
+) -> Html:
+    """The first `text_columns` are set left, and the rest, being figures, right."""
+
+    def line(tag: str, cells: Sequence[str]) -> Html:
+        tags = (_tag(tag, cell, "text" * (at < text_columns)) for at, cell in enumerate(cells))
+        return _tag("tr", Html("".join(tags)))
+
+    whole = join(
+        _tag("thead", line("th", headings)),
+        _tag("tbody", join(*(line("td", row) for row in rows))),
+        _tag("tfoot", line("td", total)) if total else "",
+    )
+    return _tag("div", _tag("table", whole), "scroll")
+
+
+def _tag(name: str, content: str, classes: str = "") -> Html:
+    attribute = f' class="{classes}"' if classes else ""
+    return Html(f"<{name}{attribute}>{markup(content)}</{name}>")
