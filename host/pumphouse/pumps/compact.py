@@ -11,7 +11,7 @@ from pumphouse.pumps.fit import Array, PowerFit
 __all__ = ["fine_form", "thin_form"]
 
 _FINE_STEPS = 64
-_TOLERANCE = 0.003  # of the top flow, along each of the two axes
+_TOLERANCE = 0.004  # of the top flow, along each of the two axes
 _MOST_KNOTS = 24
 # Power must rise with flow for flow to follow from it: by this share at least, over all flows.
 _LEAST_RISE = 0.05
@@ -36,20 +36,27 @@ def thin_form(fine: dict[str, Any]) -> dict[str, Any]:
     heads, flows, powers, top_flows = (
         np.array(fine[key]) for key in ("heads_m", "flows_l_s", "powers_w", "top_flows_l_s")
     )
-    # A power error counts by the flow that it stands for, and only where the pump can run.
-    shares_per_w = np.gradient(flows)[0] / flows[-1] / np.maximum(np.gradient(powers, axis=1), 1e-9)
-    usable = (flows <= top_flows[:, None] + flows[1]) & (powers >= 0.9 * fine["min_w"])
-    weights = np.where(usable, shares_per_w, 0.0)
+    running_w = np.maximum(powers, fine["min_w"])
+
+    def shares(table: Array, limits: Array) -> Array:
+        """The flow that a table gives at each of the fine powers, as a share of the top flow."""
+        found = [np.interp(at, row, flows) for at, row in zip(running_w, table, strict=True)]
+        return np.asarray(np.minimum(found, limits[:, None]) / flows[-1])
+
+    wanted = shares(powers, top_flows)
 
     def row_errors(kept: list[int]) -> Array:
-        in_power = np.abs(_between(heads, powers, kept) - powers) * weights
-        in_limit = np.abs(np.interp(heads, heads[kept], top_flows[kept]) - top_flows) / flows[-1]
-        return np.asarray(np.maximum(in_power.max(axis=1), in_limit / 2))
+        limits = np.interp(heads, heads[kept], top_flows[kept])
+        return np.asarray(
+            np.abs(shares(_between(heads, powers, kept), limits) - wanted).max(axis=1)
+        )
 
     def column_errors(kept: list[int]) -> Array:
-        return np.asarray(
-            (np.abs(_between(flows, powers.T, kept).T - powers) * weights).max(axis=0)
-        )
+        errors = np.abs(shares(_between(flows, powers.T, kept).T, top_flows) - wanted)
+        # Each error belongs to the column of the flow that was wanted.
+        worst = np.zeros(len(flows))
+        np.maximum.at(worst, np.rint(wanted * _FINE_STEPS).astype(int), errors)
+        return worst
 
     rows, columns = _choose(len(heads), row_errors), _choose(len(flows), column_errors)
     return _form(
@@ -79,8 +86,12 @@ def _form(
 def _choose(count: int, errors: Callable[[list[int]], Array]) -> list[int]:
     """Start from the two ends, and keep adding the knot that is worst served."""
     kept = [0, count - 1]
-    while len(kept) < _MOST_KNOTS and (found := errors(kept)).max() > _TOLERANCE:
-        kept = sorted({*kept, int(found.argmax())})
+    while len(kept) < _MOST_KNOTS:
+        found = errors(kept)
+        found[kept] = 0.0
+        if found.max() <= _TOLERANCE:
+            break
+        kept = sorted([*kept, int(found.argmax())])
     return kept
 
 

@@ -105,7 +105,7 @@ def _fit_centrifugal(flows: Array, heads: Array, powers: Array) -> Callable[[Arr
     def power_w(flow: Array, head: Array) -> Array:
         along, speed = _affinity(flow, head, *scales)
         # Well below the slowest row only the cube law is to be trusted.
-        known_log = np.maximum(np.log(speed), row_log.min() - 0.2)
+        known_log = np.maximum(np.log(speed), row_log.min() - 0.6)
         learnt = [covariance(*line) @ weights for line in zip(along, known_log, strict=True)]
         return np.asarray(np.exp(learnt) * speed**3)
 
