@@ -8,7 +8,15 @@ from typing import Any
 from pumphouse.errors import InputError
 from pumphouse.files.numbers import plain_text, split_number
 
-__all__ = ["HEAD", "convert", "is_unit", "parse_quantity", "split_quantity"]
+__all__ = [
+    "HEAD",
+    "convert",
+    "is_unit",
+    "parse_quantity",
+    "parse_share",
+    "split_quantity",
+    "within",
+]
 
 HEAD = "m of water"  # as a target unit, it takes a height or a pressure
 
@@ -141,6 +149,25 @@ def parse_quantity(
         shown = "m" if unit == HEAD else unit
         raise InputError(f'"{text}" has no unit', f'Add one, as in "{text.strip()} {shown}".')
     return convert(value, typed or default_unit, unit)
+
+
+def parse_share(text: str, least: float = 0.0, most: float = 1.0) -> float:
+    """A fraction of 1 within a range, from "60 %" or "0.6"."""
+    size, unit = split_quantity(text)
+    if not unit and size > 1:
+        raise InputError(f"{size:g} has no unit", f'Write "{size:g} %".')
+    fraction = round(convert(size, unit, "%") / 100, 14) if unit else size
+    within(fraction * 100, text, least * 100, most * 100, "%")
+    return fraction
+
+
+def within(size: float, typed: object, least: float, most: float, unit: str = "") -> float:
+    """`size` if it lies in the range; otherwise an error that quotes what was typed."""
+    if least <= size <= most:
+        return size
+    fault = "negative" if size < 0 <= least else "too small" if size < least else "too large"
+    span = f"{least:.12g} to {most:.12g} {unit}".strip()
+    raise InputError(f'"{typed}" is {fault}', f"Give a value from {span}.")
 
 
 def convert(value: float, from_unit: str, to_unit: str) -> float:

@@ -6,12 +6,13 @@ import logging
 import re
 import stat
 import unicodedata
+from collections.abc import Collection
 from pathlib import Path
 
 from pumphouse.errors import InputError
 from pumphouse.limits import MAX_FILE_BYTES
 
-__all__ = ["decode", "fold", "read_bytes", "read_text", "tidy"]
+__all__ = ["decode", "fold", "parse_choice", "read_bytes", "read_text", "tidy"]
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -86,6 +87,14 @@ def tidy(text: str) -> str:
 def fold(text: str) -> str:
     """The form in which names, keys and headings are compared: tidy, and of no letter case."""
     return tidy(unicodedata.normalize("NFKC", text)).casefold()
+
+
+def parse_choice(text: str, options: Collection[str]) -> str:
+    """The option that `text` names, in any letter case and with space, "-" or "_" between words."""
+    for option in options:
+        if fold(re.sub("[_-]", " ", text)) == re.sub("[_-]", " ", option):
+            return option
+    raise InputError(f'"{text}" is not a choice here', f"Use one of: {', '.join(options)}.")
 
 
 def _not_text(path: Path | str) -> InputError:

@@ -71,7 +71,7 @@ class Document:
 
 
 def fold_key(key: str) -> str:
-    """ "Minor-Loss" is the key minor_loss."""
+    """The one spelling of a key: minor_loss for Minor-Loss."""
     return re.sub(r"[ -]", "_", fold(key))
 
 

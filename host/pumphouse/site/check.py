@@ -1,13 +1,13 @@
 """Whether a site that is well formed can also work."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from pumpcore.hydraulics import velocity_m_s
 from pumphouse.errors import InputError
 from pumphouse.pumps import pump_model
 from pumphouse.site.flows import SiteFlows, TankFlow, full_drive, site_flows
-from pumphouse.site.model import PUMP, Site
-from pumphouse.site.tree import route
+from pumphouse.site.model import PUMP, Junction, Site, Tank
 
 __all__ = ["check_site", "pumping_hours"]
 
@@ -49,13 +49,13 @@ def _some(names: Sequence[str]) -> str:
 def _refuse_unreachable(site: Site) -> None:
     pump = pump_model(site)
     reach_m = pump.shutoff_head_m(full_drive(site))
-    junctions = {junction.name: junction for junction in site.junctions}
     # Water must first climb over the highest point on its way, even to a tank that lies lower.
-    crests = {
-        tank.name: max([tank, *route(junctions, tank)], key=lambda node: node.elevation_m)
-        for tank in site.tanks
+    crests: dict[str, Junction | Tank] = {}
+    for node in site.nodes:
+        crests[node.name] = max(node, crests.get(node.parent, node), key=attrgetter("elevation_m"))
+    lifts_m = {
+        tank.name: crests[tank.name].elevation_m - site.source_level_m for tank in site.tanks
     }
-    lifts_m = {name: crest.elevation_m - site.source_level_m for name, crest in crests.items()}
     dry = sorted(
         (name for name in lifts_m if lifts_m[name] >= reach_m), key=lambda name: -lifts_m[name]
     )
@@ -136,7 +136,7 @@ def _head_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
 
 
 def _pipe_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
-    nodes = [*site.junctions, *site.tanks]
+    nodes = site.nodes
     alone_l_s = dict.fromkeys([PUMP, *(node.name for node in nodes)], 0.0)
     together_l_s = dict(alone_l_s)
     for each in flows.tanks:

@@ -12,10 +12,10 @@ from pydantic_core import PydanticCustomError
 
 from pumphouse.errors import InputError
 from pumphouse.files.numbers import parse_number, plain_text
-from pumphouse.files.text import fold, tidy
+from pumphouse.files.text import parse_choice, tidy
 from pumphouse.limits import MAX_NAME_CHARACTERS
 from pumphouse.site.model import Period
-from pumphouse.units import HEAD, convert, parse_quantity, split_quantity
+from pumphouse.units import HEAD, parse_quantity, parse_share, within
 
 __all__ = [
     "Bore",
@@ -58,18 +58,16 @@ def field(read: Callable[[Any], Any]) -> PlainValidator:
 
 def quantity(unit: str, least: float, most: float) -> PlainValidator:
     """Text with a unit, read in `unit` and held to a range."""
-    return field(
-        lambda value: _within(parse_quantity(_text(value), unit), value, least, most, unit)
-    )
+    return field(lambda value: within(parse_quantity(_text(value), unit), value, least, most, unit))
 
 
 def number(least: float, most: float) -> PlainValidator:
-    return field(lambda value: _within(parse_number(_text(value)), value, least, most))
+    return field(lambda value: within(parse_number(_text(value)), value, least, most))
 
 
 def whole_number(least: int, most: int) -> PlainValidator:
     def read(value: Any) -> int:
-        size = _within(parse_number(_text(value)), value, least, most)
+        size = within(parse_number(_text(value)), value, least, most)
         if not size.is_integer():
             raise InputError(f"{size:g} is not a whole number", "Round it.")
         return int(size)
@@ -78,26 +76,11 @@ def whole_number(least: int, most: int) -> PlainValidator:
 
 
 def share(least: float = 0.0, most: float = 1.0) -> PlainValidator:
-    """ "60 %" or 0.6, read as 0.6."""
-
-    def read(value: Any) -> float:
-        size, unit = split_quantity(_text(value))
-        if not unit and size > 1:
-            raise InputError(f"{size:g} has no unit", f'Write "{size:g} %".')
-        percent = convert(size, unit, "%") if unit else size * 100
-        return round(_within(percent, value, round(least * 100, 9), most * 100, "%") / 100, 14)
-
-    return field(read)
+    return field(lambda value: parse_share(_text(value), least, most))
 
 
 def choice(*options: str) -> PlainValidator:
-    def read(value: Any) -> str:
-        for option in options:
-            if fold(re.sub("[_-]", " ", _text(value))) == option.replace("_", " "):
-                return option
-        raise InputError(f'"{value}" is not a choice here', f"Use one of: {', '.join(options)}.")
-
-    return field(read)
+    return field(lambda value: parse_choice(_text(value), options))
 
 
 def listed(value: Any) -> list[Any]:
@@ -115,7 +98,7 @@ def coordinate(hemispheres: str, most: float) -> PlainValidator:
         if side and size < 0:
             raise InputError(f'"{text}" has both a sign and a hemisphere', "Keep only one.")
         southern_or_western = side and side[0].upper() == hemispheres[1]
-        return _within(-size if southern_or_western else size, value, -most, most, "deg")
+        return within(-size if southern_or_western else size, value, -most, most, "deg")
 
     return field(read)
 
@@ -134,7 +117,7 @@ def twelve(unit: str, least: float, most: float) -> PlainValidator:
                 f'Give January to December with spaces between, then the unit: "1 2 ... {unit}".',
             )
         return tuple(
-            _within(parse_quantity(_text(month), unit), month, least, most, unit) for month in value
+            within(parse_quantity(_text(month), unit), month, least, most, unit) for month in value
         )
 
     return field(read)
@@ -148,14 +131,6 @@ def _text(value: Any) -> str:
     if isinstance(value, float) and not math.isfinite(value):
         raise InputError(f"{value} is not a number", "Write it in figures.")
     return str(value)
-
-
-def _within(size: float, typed: Any, least: float, most: float, unit: str = "") -> float:
-    if least <= size <= most:
-        return size
-    fault = "negative" if size < 0 <= least else "too small" if size < least else "too large"
-    span = f"{least:.10g} to {most:.10g} {unit}".strip()
-    raise InputError(f'"{typed}" is {fault}', f"Give a value from {span}.")
 
 
 def _name(value: Any) -> str:
@@ -210,7 +185,7 @@ def _utc_offset(value: Any) -> float:
         hours = (int(match[2]) + int(match[3]) / 60) * (-1 if match[1] == "-" else 1)
     else:
         hours = parse_quantity(text, "h", "h")
-    if not math.isclose(hours * 4, round(_within(hours, value, -12, 14, "h") * 4)):
+    if not math.isclose(hours * 4, round(within(hours, value, -12, 14, "h") * 4)):
         raise InputError(f'"{value}" is no time zone', 'Write it as in "+05:30".')
     return hours
 

@@ -21,7 +21,7 @@ from pumphouse.site.model import (
     Tariff,
 )
 from pumphouse.site.schema import TANK_SENSORS, CommonFile, PumpSection, SiteFile
-from pumphouse.site.tree import TreeReader, route
+from pumphouse.site.tree import TreeReader
 from pumphouse.site.validation import validate
 
 __all__ = ["common_fields", "default_sensors", "load_site", "read_sensors", "site_from_document"]
@@ -149,9 +149,12 @@ def _check_levels(site: Site, document: Document) -> None:
 
 
 def _check_booster_is_on_the_main(site: Site, at: str, document: Document) -> None:
-    by_name = {junction.name: junction for junction in site.junctions}
+    boosted = set()
+    for junction in site.junctions:
+        if junction.name == at or junction.parent in boosted:
+            boosted.add(junction.name)
     for tank in site.tanks:
-        if all(junction.name != at for junction in route(by_name, tank)):
+        if tank.parent not in boosted:
             raise document.error(
                 ["booster", "at"],
                 f'the water for "{tank.name}" does not pass a junction "{at}"',

@@ -184,6 +184,11 @@ class Site:
         return tuple(tank for tank in self.tanks if tank.valve == "relay")
 
     @property
+    def nodes(self) -> tuple[Junction | Tank, ...]:
+        """Everything that owns a pipe, each after its parent."""
+        return (*self.junctions, *self.tanks)
+
+    @property
     def demand_l_day(self) -> float:
         return sum(tank.demand_l_day for tank in self.tanks)
 

@@ -1,14 +1,15 @@
 """The pipe tree of a site file: defaults filled in, every `from` found, and no loops."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from difflib import get_close_matches
 
 from pumphouse.files.text import fold
 from pumphouse.files.toml import Document, Keys
+from pumphouse.site.materials import MOST_RELATIVE_ROUGHNESS
 from pumphouse.site.model import PUMP, Junction, Pipe, Tank, TankSensors
 from pumphouse.site.schema import TANK_SENSORS, JunctionSection, SiteFile, TankSection
 
-__all__ = ["TreeReader", "route"]
+__all__ = ["TreeReader"]
 
 _TANK_FIELDS = {
     "start",
@@ -19,13 +20,6 @@ _TANK_FIELDS = {
     "valve_travel_s",
 }
 _NO_SENSORS = TankSensors(level=False, high_float=False)
-
-
-def route(junctions: Mapping[str, Junction], end: Tank | Junction) -> Iterable[Junction]:
-    """The junctions between `end` and the pump, nearest first."""
-    while end.parent != PUMP:
-        end = junctions[end.parent]
-        yield end
 
 
 class TreeReader:
@@ -115,7 +109,7 @@ class TreeReader:
         return self._checked(pipe, keys, "pipe")
 
     def _checked(self, pipe: Pipe, keys: Keys, what: str) -> Pipe:
-        if pipe.roughness_m > 0.2 * pipe.diameter_m:
+        if pipe.roughness_m > MOST_RELATIVE_ROUGHNESS * pipe.diameter_m:
             raise self._error(
                 keys,
                 f"its {what} has a roughness of {pipe.roughness_m * 1000:g} mm "

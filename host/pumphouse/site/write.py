@@ -43,8 +43,7 @@ def write_site(
 def site_to_toml(site: Site, folder: Path, comment: str = "") -> str:
     """The text of a site file to be kept in `folder`, with `comment` at its head."""
     wiring = site.wiring.table if site.wiring else None
-    nodes: list[Junction | Tank] = [*site.junctions, *site.tanks]
-    roughness_m = Counter(node.pipe.roughness_m for node in nodes).most_common(1)[0][0]
+    roughness_m = Counter(node.pipe.roughness_m for node in site.nodes).most_common(1)[0][0]
     design_flow = _in(site.design_flow_l_s, "L/s")
     tables: list[tuple[str, Keys]] = [
         ("", {"version": FORMAT_VERSION, "name": site.name or None, "design_flow": design_flow}),
