@@ -1,12 +1,15 @@
-"""The --port option of every command that talks to a board."""
+"""The options of every command that talks to a board."""
 
 import sys
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from typing import Annotated
 
 import typer
 
-from pumphouse.device.port import Candidate, find_port
+from pumphouse.cli.time_options import parse_seconds
+from pumphouse.device.client import TIMEOUT_S, Client, connect
+from pumphouse.device.port import JUST_PLUGGED_IN_S, Candidate, find_port
 
 PortOption = Annotated[
     str | None,
@@ -18,6 +21,17 @@ PortOption = Annotated[
         help="Serial port or pyserial URL. Default: $PUMPHOUSE_PORT, or the board plugged in.",
     ),
 ]
+TimeoutOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="TIME", help=f"How long to wait for each answer. Default: {TIMEOUT_S:g}s."
+    ),
+]
+
+
+def board_at(port: str | None, timeout: str | None) -> AbstractContextManager[Client]:
+    timeout_s = parse_seconds(timeout, "--timeout", "s") if timeout else TIMEOUT_S
+    return connect(chosen_port(port), JUST_PLUGGED_IN_S, timeout_s)
 
 
 def chosen_port(given: str | None) -> str:

@@ -31,6 +31,7 @@ __all__ = [
 
 BAUD = 115_200
 POLL_S = 0.05  # the longest that one read waits
+JUST_PLUGGED_IN_S = 2.0  # how long a new board's port may take to appear
 _WRITE_TIMEOUT_S = 2.0
 _WINDOWS = os.name == "nt"
 

@@ -1,0 +1,1 @@
+"""Publishing a monitor's readings to an MQTT broker. Nothing here subscribes."""
