@@ -21,7 +21,7 @@ _LENGTH_ALONG_CURVE = 1.5
 _LENGTH_ACROSS_SPEEDS = 1.0
 _NOISES = (0.003, 0.01, 0.03)
 # No table says where a displacement pump stalls: taken as this share of its slowest curve's power.
-_STALL_SHARE = 0.5
+_STALL_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -113,11 +113,12 @@ def _fit_centrifugal(flows: Array, heads: Array, powers: Array) -> Callable[[Arr
 
 
 def _fit_displacement(flows: Array, heads: Array, powers: Array) -> Callable[[Array, Array], Array]:
-    """Speed sets the flow and head sets the torque, so power is linear in each."""
+    """Speed sets the flow and head sets the torque, so power is nearly linear in each."""
 
     def terms(flow: Array, head: Array) -> Array:
         flow, head = np.broadcast_arrays(flow / flows.max(), head / heads.max())
-        return np.stack([np.ones_like(flow), flow, head, flow * head], axis=-1)
+        bend = [head * head, flow * head * head] if len(set(heads)) > 5 else []
+        return np.stack([np.ones_like(flow), flow, head, flow * head, *bend], axis=-1)
 
     weights = np.linalg.lstsq(terms(flows, heads), powers, rcond=None)[0]
     slowest_l_s = flows[flows > 0].min()

@@ -205,7 +205,10 @@ def _assumptions(table: PumpTable) -> list[str]:
     if len(table.rows) == 1:
         return ["One row is taken as the best point of a generic centrifugal curve."]
     if table.displacement:
-        return [f"The highest head listed, {top[-1].head_m:.4g} m, is taken as the pump's limit."]
+        return [
+            f"The highest head listed, {top[-1].head_m:.4g} m, is taken as the pump's limit. "
+            "It is taken to stall on a quarter less power than its slowest flow needs."
+        ]
     ends = {
         "shut-off": min(row.flow_l_s for row in top) > 0,
         "zero head": top[0].head_m > 0,

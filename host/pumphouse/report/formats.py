@@ -2,8 +2,17 @@
 
 from collections.abc import Sequence
 from math import floor, log10
+from typing import NamedTuple
 
-__all__ = ["clock", "count", "duration", "listing", "litres", "money", "number", "percent"]
+__all__ = ["Cells", "clock", "count", "duration", "listing", "litres", "money", "number", "percent"]
+
+
+class Cells(NamedTuple):
+    """A table of text, as the arguments of `print_table` and of a page's `table`."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
 
 
 def number(value: float, figures: int = 3) -> str:

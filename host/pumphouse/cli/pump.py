@@ -1,0 +1,66 @@
+"""pumphouse pump"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pumphouse.cli.output import JsonFlag, console, print_json, print_table
+from pumphouse.files.output import check_output, write_whole
+from pumphouse.pumps import read_pump_table
+from pumphouse.pumps.study import parse_point, study_table
+from pumphouse.report import pump_text
+
+
+def run(
+    table: Annotated[Path, typer.Argument(help="The maker's table of head, flow and power.")],
+    at: Annotated[
+        list[str] | None,
+        typer.Option(metavar='"POWER, HEAD"', help='Give the flow here, as in "300 W, 20 m".'),
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the curves to an HTML file.")
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Fit a maker's pump table, and show the flow at any power and head.
+
+    Power is electrical, at the pump. --at may be repeated.
+    """
+    asked = [parse_point(text) for text in at or ()]
+    if report:
+        check_output(report, [table])
+    study = study_table(read_pump_table(table))
+    points = [study.point(power_w, head_m) for power_w, head_m in asked]
+    if report:
+        from pumphouse.report.pump_page import pump_page
+
+        write_whole(report, pump_page(study, points), [table])
+    if json:
+        print_json(
+            {
+                "name": study.table.name,
+                "kind": "displacement" if study.table.displacement else "centrifugal",
+                "rows": len(study.table.rows),
+                "rated_w": study.fit.rated_w,
+                "shutoff_head_m": study.shutoff_head_m,
+                "top_flow_l_s": study.table.top_flow_l_s,
+                "rmse": study.rmse,
+                "held_out_rmse": study.held_out_rmse,
+                "compact_error": study.compact_error,
+                "points": [point._asdict() for point in points],
+                "notes": pump_text.notes(study),
+            }
+        )
+        return
+    out = console()
+    out.print(f"{study.table.name}\n{pump_text.describe(study)}\n")
+    print_table(["Fit", "Of top flow"], pump_text.fit_lines(study))
+    out.print("\nFlow in L/s, by head and power")
+    print_table(*pump_text.flow_table(study))
+    if points:
+        out.print()
+        print_table(*pump_text.point_table(points))
+    out.print("", *pump_text.notes(study), sep="\n")
+    if report:
+        out.print(f"Wrote {report}")
