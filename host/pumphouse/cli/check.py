@@ -1,0 +1,55 @@
+"""`pumphouse check`"""
+
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pumphouse.cli.output import JsonFlag, console, print_json
+from pumphouse.site import check_site, load_site
+from pumphouse.site.flows import site_flows
+from pumphouse.site.summary import summarise
+from pumphouse.site.sun_check import check_sun
+from pumphouse.wiring import missing_protections
+
+
+def run(
+    site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")],
+    as_json: JsonFlag = False,
+) -> None:
+    """Check a site file, sum it up, and say what is doubtful and which protections it lacks.
+
+    The exit status is 2 for a site that cannot work, and 0 for one that has only warnings.
+    """
+    site = load_site(site_file)
+    warnings = [*check_site(site), *check_sun(site)]
+    protections = missing_protections(site)
+    if as_json:
+        print_json(
+            {
+                "name": site.name,
+                "tanks": [tank.name for tank in site.tanks],
+                "demand_l_day": site.demand_l_day,
+                "solar": site.solar is not None,
+                "board": site.wiring.board if site.wiring else None,
+                "warnings": warnings,
+                "missing_protections": protections,
+            }
+        )
+        return
+    print(site.name)
+    for label, line in summarise(site, site_flows(site)).items():
+        print(f"  {label:8} {line}")
+    _print_list("Warnings", warnings)
+    assumed = "" if site.wiring else ", with the sensors that a simulation assumes"
+    _print_list(f"Missing protections{assumed}", protections)
+    print("\nNo errors." if warnings or protections else "\nNo errors or warnings.")
+
+
+def _print_list(title: str, sentences: list[str]) -> None:
+    if sentences:
+        print(f"\n{title}:")
+    width = min(console().width, 100)
+    for sentence in sentences:
+        print(textwrap.fill(sentence, width, initial_indent="  - ", subsequent_indent="    "))
