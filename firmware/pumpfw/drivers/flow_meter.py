@@ -1,0 +1,77 @@
+"""A flow meter that gives pulses, from a reed contact or a Hall sensor."""
+
+from time import ticks_diff, ticks_us
+
+from machine import Pin
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pumpcore.signals import Readings
+
+_COUNT_MASK = const(0xFFFFF)  # keeps the count a small integer, which an interrupt may not outgrow
+_SPAN_US = const(1_000_000)  # the least time over which a rate is taken
+_EDGES = Pin.IRQ_RISING | Pin.IRQ_FALLING
+
+
+class FlowMeter:
+    """Flow is believed from the third pulse and the first whole second: fewer are strays. It is
+    timed between pulses, so a slow one reads true, and has stopped after a window with none."""
+
+    def __init__(self, settings: "dict[str, Any]", hard: bool) -> None:
+        self._pulse_ul: int = settings["pulse_ul"]
+        self._debounce_us: int = settings["debounce_us"]
+        self._window_ms: int = settings["window_ms"]
+        self._count = self._taken = 0
+        self._edge_us = self._pulse_us = self._mark_us = ticks_us()
+        self._since_mark = self._uncounted_ul = 0
+        self._idle_ms = self._window_ms
+        self._flow_l_s = 0.0
+        pin = Pin(settings["pin"], Pin.IN, Pin.PULL_UP)
+        self._high = pin.value()
+        # The ESP32 port has no hard interrupts, nor the argument for them.
+        options: "dict[str, Any]" = {"hard": True} if hard else {}
+        pin.irq(self._on_edge, _EDGES, **options)
+
+    def _on_edge(self, pin: Pin) -> None:
+        # A pulse is the end of a steady high, so neither closing nor opening bounce is one.
+        now_us = ticks_us()
+        if self._high and not 0 <= ticks_diff(now_us, self._edge_us) < self._debounce_us:
+            self._pulse_us = now_us
+            self._count = self._count + 1 & _COUNT_MASK
+        self._edge_us = now_us
+        self._high = pin.value()
+
+    def read(self, elapsed_ms: int, readings: "Readings") -> None:
+        readings.metered_ml = 0
+        if self._count != self._taken:
+            self._take_pulses()
+            if self._flow_l_s:
+                readings.metered_ml = self._uncounted_ul // 1000
+                self._uncounted_ul %= 1000
+        elif self._idle_ms < self._window_ms:
+            self._idle_ms += elapsed_ms
+            if self._idle_ms >= self._window_ms:
+                self._flow_l_s = 0.0
+                self._uncounted_ul = 0
+        readings.flow_l_s = self._flow_l_s
+
+    def _take_pulses(self) -> None:
+        count = -1
+        while count != self._count:  # an edge may come between these two
+            count = self._count
+            pulse_us = self._pulse_us
+        pulses = count - self._taken & _COUNT_MASK
+        self._taken = count
+        self._uncounted_ul += pulses * self._pulse_ul
+        if self._idle_ms >= self._window_ms:
+            self._mark_us, self._since_mark = pulse_us, 0
+        else:
+            self._since_mark += pulses
+            span_us = ticks_diff(pulse_us, self._mark_us)
+            if span_us >= _SPAN_US and (self._flow_l_s or self._since_mark >= 2):
+                self._flow_l_s = self._since_mark * self._pulse_ul / span_us
+                self._mark_us, self._since_mark = pulse_us, 0
+        self._idle_ms = 0

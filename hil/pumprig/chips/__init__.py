@@ -1,0 +1,1 @@
+"""Models of the parts on a board's wires, at the level of registers, bytes and edges."""
