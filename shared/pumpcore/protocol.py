@@ -137,16 +137,12 @@ class Decoder:
         line, overflowed = self._tail, self._overflowed
         self._tail, self._overflowed = b"", False
         whole = None
-        # A user's text may hold the mark too, but a few tries bound the time that noise can take.
-        start = line.find(_MARK)
-        for _ in range(4):
-            if start < 0:
-                break
+        # The first mark, since a user's text may hold another; the last, after lines cut short.
+        for start in (line.find(_MARK), line.rfind(_MARK)) if _MARK in line else ():
             attempt = decode(line[start:])
             if isinstance(attempt, Message) or attempt.problem == OTHER_VERSION:
                 whole, line = attempt, line[:start]
                 break
-            start = line.find(_MARK, start + 1)
         if overflowed:
             found.append(BadLine(TOO_LONG, line))
         elif line.strip():

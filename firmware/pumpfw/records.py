@@ -1,0 +1,115 @@
+"""All that outlives a power cut, and the ration of writes that makes the flash last."""
+
+import os
+
+from pumpfw import storage
+from pumpfw.journal import Journal
+from pumpfw.totals import NUMBER, Totals
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+VERSION = 1
+DAYS_KEPT = 366
+EVENTS_KEPT = 200
+CODE_LENGTH = 60  # of an event's code, so that its row fits
+ROUTINE_SAVE_S = 900
+
+# One write is earned a minute, whatever flaps. Events leave the last few for lock-outs.
+_EARN_S = 60
+_MOST_WRITES = 30
+_KEPT_FOR_STATE = 10
+_MOST_UNSAVED_EVENTS = 48
+_ROWS_A_PAGE = {"days": 6, "events": 3}
+
+
+class Records:
+    def __init__(self, folder: str = "records") -> None:
+        self._folder = folder
+        state = storage.load(folder + "/state") or {}
+        # Those of a newer firmware are neither read nor touched.
+        self.newer = state.get("version", VERSION) > VERSION
+        if self.newer:
+            state = {}
+        self.fresh = not state
+        self.boot: int = state.get("boot", 0) + 1
+        self.stopped: "str | None" = state.get("stopped")  # why the previous run ended on purpose
+        self.controller: "dict[str, Any] | None" = state.get("controller")
+        self.totals = Totals(state.get("today"), state.get("before"))
+        self._days = Journal(folder + "/days", 80, DAYS_KEPT)
+        self._events = Journal(folder + "/events", 128, EVENTS_KEPT)
+        if self._days.end > self.totals.today[NUMBER]:  # the power failed as the day was closed
+            self.totals.begin_day(self._days.end, None)
+        self.totals.today[NUMBER] = self._days.end
+        self.changed = False  # the state should be saved soon
+        self._unsaved_events: "list[list[Any]]" = []
+        self._writes_s = _MOST_WRITES * _EARN_S
+        self._since_save_s = 0
+
+    def add_event(
+        self, time_s: "int | None", up_s: int, kind: str, code: str, tank: "int | None"
+    ) -> None:
+        # In a storm the first events are kept, as they show the cause.
+        if len(self._unsaved_events) < _MOST_UNSAVED_EVENTS or kind == "crash":
+            number = self._events.end + len(self._unsaved_events)
+            self._unsaved_events.append([number, time_s, self.boot, up_s, kind, code, tank])
+
+    def pass_seconds(self, seconds: int) -> None:
+        self._since_save_s += seconds
+        self._writes_s = min(self._writes_s + seconds, _MOST_WRITES * _EARN_S)
+
+    def state_is_due(self) -> bool:
+        return self._since_save_s >= ROUTINE_SAVE_S or (self.changed and self._writes_s >= _EARN_S)
+
+    def events_are_due(self) -> bool:
+        return bool(self._unsaved_events) and self._writes_s >= _KEPT_FOR_STATE * _EARN_S
+
+    def save_state(self, controller: "dict[str, Any] | None", stopped: "str | None" = None) -> None:
+        self._since_save_s = 0
+        self.changed = True  # until the write has worked
+        if self._begin_write():
+            state = {
+                "version": VERSION,
+                "boot": self.boot,
+                "stopped": stopped,
+                "controller": controller,
+                "today": self.totals.today,
+                "before": self.totals.before,
+            }
+            storage.save(self._folder + "/state", state)
+        self.changed = False
+
+    def save_events(self) -> None:
+        if self._unsaved_events and self._begin_write():
+            self._events.append(self._unsaved_events)
+
+    def close_day(self, time_s: "int | None") -> None:
+        try:
+            if self._begin_write():
+                self._days.append([self.totals.today])
+        finally:
+            self.totals.begin_day(self._days.end, time_s)
+            self.changed = True
+
+    def _begin_write(self) -> bool:
+        self._writes_s = max(self._writes_s - _EARN_S, 0)
+        if self.fresh and not self.newer and self._folder not in os.listdir():
+            os.mkdir(self._folder)
+        return not self.newer
+
+    def page(self, part: str, start: int) -> "dict[str, Any]":
+        """The reply to `history`. Rows that are not on flash yet follow those that are."""
+        if part == "days":
+            journal, unsaved = self._days, [self.totals.today]
+        else:
+            journal, unsaved = self._events, self._unsaved_events
+        start = max(start, journal.first)
+        count = _ROWS_A_PAGE[part]
+        if start < journal.end:
+            count = min(count, journal.left_in_file(start), journal.end - start)
+            rows = journal.read(start, count)
+        else:
+            rows = unsaved[start - journal.end : start - journal.end + count]
+        left = max(journal.end + len(unsaved) - start - count, 0)
+        return {"rows": rows, "next": start + count if left else None, "left": left}
