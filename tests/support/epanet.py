@@ -1,0 +1,33 @@
+"""Running an exported model in EPANET itself, through wntr."""
+
+import warnings
+from typing import Any, NamedTuple
+
+
+class Run(NamedTuple):
+    """Tables with a row for each hour and a column for each ID."""
+
+    flows_l_s: Any
+    heads_m: Any
+    demands_l_s: Any
+
+
+def run_epanet(model, folder):
+    """EPANET reads the file as written first, since wntr forgives what EPANET does not."""
+    import wntr
+    from wntr.epanet.toolkit import ENepanet
+
+    path = folder / "model.inp"
+    path.write_text(model.text, encoding="utf-8")
+    engine = ENepanet(version=2.2)
+    engine.ENopen(str(path), str(folder / "model.rpt"), "")
+    engine.ENclose()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Changing the headloss formula")
+        network = wntr.network.WaterNetworkModel(str(path))
+    results = wntr.sim.EpanetSimulator(network).run_sim(str(folder / "run"))
+    return Run(results.link["flowrate"] * 1000, results.node["head"], results.node["demand"] * 1000)
+
+
+def house_flows_l_s(model, site, run):
+    return [float(run.flows_l_s[model.ids[tank.name]].iloc[0]) for tank in site.tanks]
