@@ -113,11 +113,12 @@ def _schedule(site: Site, supply: Supply, drives: Array, days: float, outlets: i
             break
     period = starts.cumsum() - 1
     spells, spell = np.unique((period * len(levels) + level)[useful], return_inverse=True)
+    demand_days = np.resize(hourly_demand_shares(site), drives.size) * simulated
     return _Schedule(
-        np.bincount(period, np.resize(hourly_demand_shares(site), drives.size) * simulated),
+        np.bincount(period, demand_days).astype(float),
         levels,
         *np.divmod(spells, len(levels)),
-        np.bincount(spell, seconds[useful], len(spells)),
+        np.bincount(spell, seconds[useful], len(spells)).astype(float),
     )
 
 

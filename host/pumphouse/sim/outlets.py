@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pumpcore.solar import SolarPump
 from pumphouse.network import Network
 from pumphouse.pumps import pump_model
 from pumphouse.site.model import Site
@@ -16,7 +17,7 @@ Array = NDArray[np.float64]
 _FLOAT_TANKS_KEPT_APART = 8
 # With more, they are pooled between these shares of their ranking. The worst served stay apart.
 _POOL_EDGES = (0.25, 0.5, 0.7, 0.85, 0.95)
-_RANKING_LEVELS = 6
+_RANKING_LEVELS = 12
 
 
 class Outlet(NamedTuple):
@@ -49,29 +50,29 @@ class Supply:
     def flows_l_s(self, open_tanks: Sequence[int], drives: Array) -> Array:
         """Drives by open tanks."""
         pump, tanks = self._pump, tuple(open_tanks)
-        rows = []
-        for drive in drives.tolist():
-            flows = self._network.solve(
-                tanks,
-                lambda head_m, drive=drive: pump.flow_l_s(head_m, drive),  # type: ignore[misc]
-                pump.shutoff_head_m(drive),
-            )
-            rows.append(flows.tank_l_s)
-        return np.array(rows).reshape(len(drives), len(tanks))
+
+        def at(drive: float) -> Sequence[float]:
+            return self._network.solve(
+                tanks, lambda head_m: pump.flow_l_s(head_m, drive), pump.shutoff_head_m(drive)
+            ).tank_l_s
+
+        return np.array([at(drive) for drive in drives.tolist()])
 
     def levels(self, drives: Array, count: int) -> Array:
         """Rising drives at which to tabulate flow, closest together where most hours lie."""
-        rated, least = getattr(self._pump, "rated_w", np.inf), getattr(self._pump, "min_w", 0.0)
+        if not isinstance(self._pump, SolarPump):
+            return np.unique(drives)
+        rated, least = self._pump.rated_w, self._pump.min_w
         top = drives.max()
         running = drives[(drives > least) & (drives < rated)]
-        spread = np.quantile(running, np.linspace(0.0, 1.0, count)) if len(running) else []
+        spread = np.quantile(running, np.linspace(0.0, 1.0, count)) if len(running) else running
         # Flow jumps from nothing at the pump's least power.
         ends = np.array([0.0, least * (1.0 - 1e-9), least, rated, top])
         return np.unique(np.concatenate([spread, ends[ends <= top]]))
 
     def outlets(self, needs_l: Sequence[float], drives: Array) -> list[Outlet]:
         """The tanks that need water, from those that weak sun reaches to those that need noon."""
-        levels = np.linspace(0.0, self.levels(drives, 2)[-2:].mean(), _RANKING_LEVELS + 1)[1:]
+        levels = self.levels(drives, _RANKING_LEVELS)
         wanting = [i for i, need in enumerate(needs_l) if need > 0.0]
         floats = [i for i in wanting if self._site.tanks[i].valve == "float"]
         ease = {}
@@ -86,9 +87,9 @@ class Supply:
         heights = [self._site.tanks[i].elevation_m for i in floats]
         order = np.array(floats)[np.lexsort((heights, -pace))]
         count = len(order)
-        edges = range(1, count)
+        edges = list(range(1, count))
         if count > _FLOAT_TANKS_KEPT_APART:
-            edges = sorted({*(int(share * count) for share in _POOL_EDGES), count - 1})  # type: ignore[assignment]
+            edges = sorted({*(int(share * count) for share in _POOL_EDGES), count - 1})
         pools = [Outlet(tuple(pool.tolist()), True) for pool in np.split(order, edges)]
         return self._interleaved(ranked, pools)
 

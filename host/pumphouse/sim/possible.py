@@ -105,7 +105,7 @@ def possible_supply(supply: Supply, needs_l: Sequence[float], drives: Array) -> 
     levels = supply.levels(drives, _LEVELS)
     dullest_first = np.sort(drives, axis=1)
     turns, timings = [], []
-    for index, outlet in enumerate(outlets):
+    for index in range(len(outlets)):
         opened = [index, *(i for i in range(index + 1, len(outlets)) if outlets[i].floats)]
         sizes = [len(outlets[i].tanks) for i in opened]
         flows = supply.flows_l_s([tank for i in opened for tank in outlets[i].tanks], levels)

@@ -20,7 +20,15 @@ if TYPE_CHECKING:
     from pumphouse.site.model import Site
     from pumphouse.weather.panels import Sun
 
-__all__ = ["CheckedDay", "Span", "TankNeed", "WeakRun", "YearCheck", "check_year"]
+__all__ = [
+    "CheckedDay",
+    "Span",
+    "TankNeed",
+    "WeakRun",
+    "YearCheck",
+    "check_year",
+    "possible_supply_l",
+]
 
 
 class CheckedDay(NamedTuple):
@@ -128,7 +136,7 @@ def _weak_runs(days: Sequence[CheckedDay], numbers: Sequence[int]) -> list[WeakR
     runs = []
     for _, pairs in groupby(enumerate(weak), key=lambda pair: pair[1] - pair[0]):
         run = [days[number] for _, number in pairs]
-        shortfall_l = sum(day.demand_l - day.possible_l for day in run)
+        shortfall_l = sum(day.demand_l * (1.0 - (day.ratio or 0.0)) for day in run)
         runs.append(WeakRun(run[0].date, len(run), shortfall_l))
     return sorted(runs, key=lambda run: (-run.days, -run.shortfall_l))
 
@@ -170,17 +178,29 @@ def _years(days: Sequence[CheckedDay], sun: Sun) -> list[Span]:
     return [_span(label, days, own) for label, own in numbers.items()]
 
 
+def _share_the_sun(site: Site, sun: Sun, days: int) -> tuple[list[Possible], Array]:
+    """Each outlet's possible supply, and the site's in litres, for the first days of the sun."""
+    has_demand = site.demand_l_day > 0.0
+    # With no demand, what is possible is all that the sun can lift, shared equally.
+    needs_l = [tank.demand_l_day if has_demand else 1.0 for tank in site.tanks]
+    shares = possible_supply(Supply(site), needs_l, hourly_drive(site, sun, days))
+    if has_demand:
+        return shares, _daily_multiples(shares) * site.demand_l_day
+    return shares, np.sum([share.multiples * share.need_l for share in shares], axis=0)
+
+
+def possible_supply_l(site: Site, sun: Sun) -> list[float]:
+    """What each day's sun could lift. Less than the site's demand makes a weak day."""
+    litres: list[float] = _share_the_sun(site, sun, sun.days)[1].tolist()
+    return litres
+
+
 def check_year(result: Result) -> YearCheck | None:
     """Set a simulation beside what its sun made possible. None for a site on the grid."""
     site, sun, count = result.site, result.sun, len(result.daily)
     if sun is None or not count:
         return None
-    has_demand = site.demand_l_day > 0.0
-    # With no demand, what is possible is all that the sun can lift, shared equally.
-    needs_l = [tank.demand_l_day if has_demand else 1.0 for tank in site.tanks]
-    drives = hourly_drive(site, sun, min(count, sun.days))
-    shares = possible_supply(Supply(site), needs_l, drives)
-    ratios = _daily_multiples(shares) if has_demand else np.mean([s.multiples for s in shares], 0)
+    shares, possible_l = _share_the_sun(site, sun, min(count, sun.days))
     light, power = (
         np.reshape(hourly, (-1, 24)).sum(axis=1) / 1000.0
         for hourly in (sun.irradiance_w_m2, sun.power_w)
@@ -188,7 +208,8 @@ def check_year(result: Result) -> YearCheck | None:
     days = []
     for number, day in enumerate(result.daily):
         index = number % sun.days
-        ratio = float(ratios[index])
+        litres = float(possible_l[index])
+        ratio = litres / site.demand_l_day if site.demand_l_day > 0.0 else None
         days.append(
             CheckedDay(
                 date=sun.dates[index],
@@ -197,9 +218,9 @@ def check_year(result: Result) -> YearCheck | None:
                 demand_l=day.demand_l,
                 pumped_l=day.pumped_l,
                 unmet_l=day.unmet_l,
-                possible_l=ratio * (day.demand_l if has_demand else len(site.tanks)),
-                ratio=ratio if has_demand else None,
-                weak=has_demand and ratio < 1.0,
+                possible_l=litres,
+                ratio=ratio,
+                weak=ratio is not None and ratio < 1.0,
                 short=day.short,
             )
         )

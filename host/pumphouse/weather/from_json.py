@@ -66,13 +66,11 @@ def _open_meteo(document: Any) -> _Rows:
 def _nasa_power(document: Any) -> _Rows:
     longitude, latitude, altitude = document["geometry"]["coordinates"]
     columns = document["properties"]["parameter"]
+    stamps, *_ = columns.values()
     return [
         [f"NASA/POWER in {document['header']['time_standard']}"],
         [f"latitude {latitude} longitude {longitude} elevation {altitude}"],
         *([f"{name} ({document['parameters'][name]['units']})"] for name in columns),
         ["time", *columns],
-        *(
-            [stamp, *(column[stamp] for column in columns.values())]
-            for stamp in [*columns.values()][0]
-        ),
+        *([stamp, *(column[stamp] for column in columns.values())] for stamp in stamps),
     ]

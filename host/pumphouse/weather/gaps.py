@@ -26,7 +26,8 @@ def _usual_day(values: Array) -> Array:
     )
     near = counts[end] - counts[start]
     overall = sums[-1] / np.where(counts[-1], counts[-1], np.nan)
-    return np.where(near, np.maximum(near, 1) ** -1 * (sums[end] - sums[start]), overall)
+    usual: Array = np.where(near, (sums[end] - sums[start]) / np.maximum(near, 1), overall)
+    return usual
 
 
 def _days_to_keep(

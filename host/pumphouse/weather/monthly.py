@@ -79,10 +79,10 @@ def checked_means(location: Location) -> Means:
     if location.monthly_ghi_kwh_m2_day is None or location.latitude_deg is None:
         raise InputError(
             "There is no weather",
-            "Name a weather file, or give the latitude and twelve monthly means of sunlight.",
-            place="location",
+            "Name a weather file, or give latitude and monthly_insolation.",
+            place="[location]",
         )
-    ghi = _twelve(location.monthly_ghi_kwh_m2_day, "location.monthly_ghi")
+    ghi = _twelve(location.monthly_ghi_kwh_m2_day, "[location], monthly_insolation")
     ceiling = _extraterrestrial_kwh_m2_day(location.latitude_deg, Plane(0.0, 0.0))
     for name, mean, most in zip(MONTH_NAMES, ghi, ceiling, strict=True):
         if not 0.0 <= mean <= _CLEAREST_MONTH * most + _TWILIGHT_KWH_M2:
@@ -90,10 +90,10 @@ def checked_means(location: Location) -> Means:
                 f"{name}'s {mean:g} kWh/m² a day cannot be right at latitude "
                 f"{location.latitude_deg:g}°, where {most:.1f} reaches the top of the atmosphere",
                 "Check the unit, that January comes first, and that south is negative.",
-                place="location.monthly_ghi",
+                place="[location], monthly_insolation",
             )
     air_c = location.monthly_temperature_c or (DEFAULT_TEMPERATURE_C,) * 12
-    return Means(location.latitude_deg, ghi, _twelve(air_c, "location.monthly_temperature"))
+    return Means(location.latitude_deg, ghi, _twelve(air_c, "[location], monthly_temperature"))
 
 
 def monthly_yield(means: Means, solar: Solar, plane: Plane) -> MonthlyYield:

@@ -71,12 +71,11 @@ def choose_plane(weather: Weather, solar: Solar) -> tuple[Plane, list[str]]:
     output = cache(_monthly_output(weather, solar))
     plane = _search(output, facing if azimuth is None else [azimuth], tilt)
     month = MONTH_NAMES[int(np.nanargmin(output(plane)))]
+    side = compass(plane.azimuth_deg)
     if tilt is not None:
-        return plane, [
-            f"The panels face {compass(plane)}, the better for the worst month, {month}."
-        ]
+        return plane, [f"The panels face {side}, the better for the worst month, {month}."]
     notes = [
-        f"A tilt of {plane.tilt_deg:g}°, facing {compass(plane)}, was chosen as the best for the "
+        f"A tilt of {plane.tilt_deg:g}°, facing {side}, was chosen as the best for the "
         f"worst month, {month}."
     ]
     if np.isnan(output(plane)).any():
@@ -102,7 +101,7 @@ def _beside_file_plane(
     ]
 
 
-def compass(plane: Plane) -> str:
+def compass(azimuth_deg: float) -> str:
     """Which way a plane faces, in words."""
     points = {0.0: "north", 90.0: "east", 180.0: "south", 270.0: "west"}
-    return points.get(plane.azimuth_deg % 360.0, f"{plane.azimuth_deg:g}° from north")
+    return points.get(azimuth_deg % 360.0, f"{azimuth_deg:g}° from north")

@@ -55,7 +55,7 @@ def place_from_cells(line: Line, name: str, columns: Sequence[int]) -> Place:
             "Download the file again.",
             place=f"line {line.number}",
         ) from None
-    return Place(latitude, longitude, altitude, offset, name)
+    return Place(latitude, longitude, altitude, offset, "".join(filter(str.isprintable, name)))
 
 
 def check_place(place: Place) -> None:

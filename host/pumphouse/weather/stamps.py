@@ -8,7 +8,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from pumphouse.errors import InputError
 from pumphouse.files.table import Table
 from pumphouse.weather.model import TYPICAL_YEAR
 from pumphouse.weather.monthly import MONTH_NAMES

@@ -17,7 +17,9 @@ from pumphouse.weather.model import (
 from pumphouse.weather.monthly import MONTH_DAYS, checked_means
 from pumphouse.weather.sky import Sky, hourly_sky, solar_lead_h
 
-_DAY_TO_DAY = 0.35  # correlation of one day's cloud with the next
+# These two are set so that spread and persistence match eight records, from 23° N to 55° N.
+_DAY_TO_DAY = 0.48  # correlation of one day's cloud with the next
+_SPREAD = 0.8  # of that in Bendt's distribution, which gives too many very dark days
 _HOUR_TO_HOUR = 0.55
 _DULLEST_DAY = 0.05
 _CLEAREST_HOUR = 0.85
@@ -47,8 +49,9 @@ def _month_of_clearness(mean: float, days: int) -> Array:
     chances = (np.arange(days) + 0.5) / days
     rates = np.linspace(-60.0, 60.0, 1200)[:, None]  # an even count steps over zero
     spreads = lowest + (highest - lowest) * np.log1p(chances * np.expm1(rates)) / rates
-    spread: Array = spreads[np.abs(spreads.mean(axis=1) - mean).argmin()]
-    return spread
+    nearest = spreads[np.abs(spreads.mean(axis=1) - mean).argmin()]
+    clearness: Array = mean + _SPREAD * (nearest - mean)
+    return clearness
 
 
 def spread_over_hours(daily_wh_m2: Array, sky: Sky, seed: int = 1, year: int = 0) -> Array:
