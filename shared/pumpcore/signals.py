@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     class Levels(Protocol):
-        def __getitem__(self, tank: int, /) -> float | None: ...
+        def __getitem__(self, __tank: int) -> float | None: ...
 
 
 __all__ = ["AUTO", "HAND", "OFF", "Outputs", "Readings"]

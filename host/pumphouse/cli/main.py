@@ -1,6 +1,7 @@
 """The table of commands, and the one place where an error becomes an exit status."""
 
 import importlib
+import io
 import sys
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ import typer
 
 from pumpcore import __version__
 from pumphouse.errors import PumphouseError
+from pumphouse.files.text import tidy
 
 # Each is the function `run` in the module of its name, imported only when it is called.
 COMMANDS = {
@@ -63,10 +65,14 @@ def _build_app(called: str | None) -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a terminal may lack a name's script
+            stream.reconfigure(errors="replace")
     try:
         _build_app(words[0] if words else None)(words, prog_name="pumphouse")
     except PumphouseError as error:
-        print(f"error: {error}", file=sys.stderr)
+        # Messages quote what the user typed, which must not reach the terminal as escapes.
+        print("\n".join(map(tidy, f"error: {error}".splitlines())), file=sys.stderr)
         return error.exit_status
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)

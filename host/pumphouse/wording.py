@@ -1,0 +1,54 @@
+"""The controller's codes, in words for people."""
+
+from pumpcore import alarms, reasons
+
+__all__ = ["ALARM_TEXT", "REASON_TEXT", "REFUSAL_TEXT"]
+
+ALARM_TEXT = {
+    alarms.NO_FLOW: "No water came. Check the source, the valve and the flow meter.",
+    alarms.DRY_SOURCE: "The source is dry. Check it, the suction pipe and the pump's prime.",
+    alarms.VALVE_STUCK_SHUT: "The valve did not open. Check it, its fuse and its wires.",
+    alarms.NO_RISE: "The level did not rise. Check the source, the valve and the pipe.",
+    alarms.SENSOR_JUMP: "The level jumped impossibly. Check the sensor's mounting and blind zone.",
+    alarms.BURST_PIPE: "Pumped water is not arriving. Find the leak, then acknowledge.",
+    alarms.FILL_OVERRUN: "A fill took too much water. Check the floats and pipe, then acknowledge.",
+    alarms.STUCK_SENSOR: "The level stood still during a fill. Check the sensor and the pipe.",
+    alarms.VALVE_STUCK_OPEN: "The tank rose with its valve shut. Mend the valve, then acknowledge.",
+    alarms.WELDED_CONTACTOR: "The pump ran on when told to stop. Isolate it now.",
+    alarms.SOURCE_LOW: "The source's low-water switch is down. Pumping waits for water.",
+    alarms.DEAD_SENSOR: "The tank cannot be read, so it is not filled. Check the sensor's wires.",
+    alarms.SENSOR_CONFLICT: "The high float says full and another sensor does not. Check both.",
+    alarms.LEVEL_UNCHANGED: "The level has not moved. If the tank is in use, check its sensor.",
+    alarms.HIGH_FLOAT_MISSED: "Fills end without reaching the high float. Check that it is free.",
+    alarms.SHORT_CYCLING: "The pump starts too often. Look for leaks, or widen the fill range.",
+    alarms.BUS_FAULT: "An I2C chip does not answer. Check its cable and its supply.",
+    alarms.STORAGE_FAULT: "The board cannot save totals or lock-outs. Replace the board.",
+    alarms.NO_SETTINGS: "The board has no usable settings, so all is off. Flash it again.",
+}
+
+REASON_TEXT = {
+    reasons.STARTING: "waiting after power-up",
+    reasons.OFF: "turned off by command",
+    reasons.SWITCHED_OFF: "the switch is at off",
+    reasons.LOCKED_OUT: "held by an alarm",
+    reasons.RESTING: "resting after a run",
+    reasons.START_LIMIT: "keeping to the limit on starts",
+    reasons.IDLE: "no tank needs water",
+    reasons.HOLDING: "waiting out quiet or dear hours",
+    reasons.WEAK_SUN: "waiting for more sun",
+    reasons.VALVES_SHUT: "the float valves have shut",
+    reasons.OPENING: "opening a valve",
+    reasons.FILLING: "filling",
+    reasons.MANUAL: "filling by hand",
+    reasons.MINIMUM_RUN: "finishing the minimum run",
+}
+
+REFUSAL_TEXT = {
+    reasons.OFF: "The controller is turned off. Send `ctl auto` first.",
+    reasons.SWITCHED_OFF: "The switch at the site is at off. Turn it to auto.",
+    reasons.LOCKED_OUT: "An alarm holds it. See `ctl status`, mend the cause, and send `ctl ack`.",
+    reasons.FULL: "There is no room for more water.",
+    reasons.UNKNOWN_TANK: "The board has no such tank. See `ctl status` for the names.",
+    reasons.BAD_DURATION: "A fill by hand lasts from 1 s to 2 h.",
+    reasons.UNKNOWN_COMMAND: "The board does not know that command. Flash it again.",
+}

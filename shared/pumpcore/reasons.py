@@ -1,0 +1,22 @@
+"""Why the pump is running or stopped (`Outputs.why`), and why a command is refused."""
+
+STARTING = "starting"
+OFF = "off"
+SWITCHED_OFF = "switched-off"
+LOCKED_OUT = "locked-out"
+RESTING = "resting"
+START_LIMIT = "start-limit"
+IDLE = "idle"
+HOLDING = "holding"
+WEAK_SUN = "weak-sun"
+VALVES_SHUT = "valves-shut"
+OPENING = "opening"
+FILLING = "filling"
+MANUAL = "manual"
+MINIMUM_RUN = "minimum-run"
+
+# A command may also be refused with OFF, SWITCHED_OFF or LOCKED_OUT.
+FULL = "full"
+UNKNOWN_TANK = "unknown-tank"
+BAD_DURATION = "bad-duration"
+UNKNOWN_COMMAND = "unknown-command"

@@ -1,0 +1,113 @@
+"""Floor by floor on the grid: one tank at a time, batched into as few runs as will do."""
+
+from pumpcore.alarms import NEVER
+from pumpcore.reasons import HOLDING
+from pumpcore.scheduler import HOLD, SLICE_MS, TOP_UP, Scheduler
+from pumpcore.signals import Readings
+from pumpcore.tank import Tank
+from pumpcore.tanks import Tanks
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_TOP_UP_EVERY_MS = 1_800_000
+# As shares of the way up the range in which a fill may start.
+_JOINS_A_RUN = 0.7
+_TOPS_UP = 0.85
+_ENOUGH_TO_HOLD = 0.4
+
+
+class GridScheduler(Scheduler):
+    """A run begins when a tank falls to `refill_below`, and takes in the others that are well
+    down. The tank nearest to running dry goes first, and one below its reserve cuts in."""
+
+    def __init__(self, settings: "dict[str, Any]", tanks: Tanks) -> None:
+        super().__init__(settings, tanks)
+        self._slice_ms = 0
+        self._top_up_ms = 0
+        self._passed_over = [0] * len(tanks.all)
+
+    def propose(self, now_ms: int, readings: Readings) -> Tank | None:
+        self.due_ms = NEVER
+        if self._day_plan:
+            self._follow_day_plan(now_ms, readings.day_ms)
+        choice = self.choice
+        if choice is None:
+            choice = self._begin(now_ms, readings)
+        elif self._is_done(now_ms, readings, choice):
+            choice = self._choose(now_ms, readings, ~choice.bit, _JOINS_A_RUN)
+            if choice is None and self.owes_run and self.choice and self.choice.full:
+                choice = self.tanks.neediest(now_ms, readings, ~self.blocked)
+        elif self.tanks.urgent & ~self.blocked & ~choice.bit:
+            if now_ms >= self._slice_ms:
+                choice = self._choose(now_ms, readings, self.tanks.urgent | choice.bit, 1.0)
+        self.choice = choice
+        if choice is not None and self.tanks.urgent & ~self.blocked & ~choice.bit:
+            self.due_ms = min(self.due_ms, self._slice_ms)
+        return choice
+
+    def _begin(self, now_ms: int, readings: Readings) -> Tank | None:
+        tanks = self.tanks
+        low = tanks.low & ~self.blocked
+        self.why = HOLDING if low else self._idle_why
+        if self.mode == TOP_UP:
+            if now_ms >= self._top_up_ms:
+                self._top_up_ms = now_ms + _TOP_UP_EVERY_MS
+                low = -1
+            self.due_ms = min(self.due_ms, self._top_up_ms)
+        if not low or (self.mode == HOLD and not tanks.urgent & low):
+            return None
+        choice = self._choose(now_ms, readings, -1, _JOINS_A_RUN)
+        if choice is not None and choice.bit & self.suspects:
+            return tanks.neediest(now_ms, readings, ~(self.blocked | self.suspects)) or choice
+        return choice
+
+    def _is_done(self, now_ms: int, readings: Readings, tank: Tank) -> bool:
+        if tank.full or not tank.known or self.blocked & tank.bit:
+            return True
+        if self.mode != HOLD:
+            return False
+        if tank.has_level:
+            return tank.level(now_ms, readings) >= tank.top_up_level(_ENOUGH_TO_HOLD)
+        return not tank.has_valve and not tank.urgent
+
+    def _choose(self, now_ms: int, readings: Readings, among: int, below: float) -> Tank | None:
+        tanks = self.tanks
+        among &= ~self.blocked
+        if self.mode == HOLD:
+            among &= tanks.urgent
+        elif self.mode == TOP_UP:
+            below = max(below, _TOPS_UP)
+        self._slice_ms = now_ms + SLICE_MS
+        if tanks.urgent & among:
+            among = self._overdue(tanks.urgent & among) or among
+        choice = tanks.neediest(now_ms, readings, among, below, not self.emptiest_first)
+        if choice is not None:
+            self._passed_over[choice.index] = 0
+        return choice
+
+    def _overdue(self, urgent: int) -> int:
+        """The tanks passed over so often that they go next, whatever their sensors claim."""
+        overdue = 0
+        for tank in self.tanks.all:
+            if urgent & tank.bit:
+                self._passed_over[tank.index] += 1
+                if self._passed_over[tank.index] > 2 * len(self._passed_over):
+                    overdue |= tank.bit
+        return overdue
+
+    def speed(self, tank: Tank) -> float:
+        """The tank's least-energy speed, unless a tank with a level sensor is about to run dry."""
+        hurry = self.tanks.urgent & self.tanks.with_level & ~self.blocked
+        return 1.0 if hurry and self.mode != HOLD else tank.speed
+
+    def expected_flow_l_s(self, tank: Tank, speed: float, readings: Readings) -> float:
+        return tank.flow_l_s if speed == tank.speed else tank.top_flow_l_s
+
+    def marks(self, tank: Tank) -> list[float]:
+        if tank is not self.choice:
+            return [tank.reserve, tank.refill_below]
+        if self.mode == HOLD:
+            return [tank.reserve, tank.top_up_level(_ENOUGH_TO_HOLD)]
+        return [tank.reserve]

@@ -1,0 +1,90 @@
+"""What the controller believes about one tank, whatever senses it."""
+
+from pumpcore.alarms import NEVER, Alarms
+from pumpcore.signals import Readings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+BRIM = 0.98  # where the overflow guard float sits
+EMPTY = 0.02
+_LEAST_ROOM = 0.05  # below `fill_to`, for a fill to be worth starting
+_DEAD_AFTER_MS = 10_000
+_ALIVE_AFTER_MS = 30_000
+
+
+class Tank:
+    """Levels are shares of the volume. Subclasses keep the flags true to the sensors."""
+
+    has_level = False
+    has_valve = True
+
+    def __init__(self, index: int, settings: "dict[str, Any]", alarms: Alarms) -> None:
+        self.index = index
+        self.bit = 1 << index
+        self.alarms = alarms
+        self.volume_l: float = settings["volume_l"]
+        self.demand_l_s: float = settings["demand_l_s"]
+        self.peak_demand_l_s: float = settings["peak_demand_l_s"]
+        self.reserve: float = settings["reserve"]
+        self.refill_below: float = settings["refill_below"]
+        self.fill_to: float = settings["fill_to"]
+        self.travel_ms: int = settings["travel_ms"]
+        self.speed: float = settings["speed"]
+        self.flow_l_s: float = settings["flow_l_s"]  # at that speed
+        self.top_flow_l_s: float = settings["top_flow_l_s"]
+        self.lift_m: float = settings["lift_m"]
+        self.head_m: float = settings["head_m"]  # at the top flow
+        self.least_head_m: float = settings["least_head_m"]  # below it, water is not being lifted
+        self.max_head_m: float = settings["max_head_m"]
+        self.stall_l: float = settings["stall_l"]  # may be pumped with no sign of a rise
+
+        self.endurance_s = self.volume_l / (self.demand_l_s + 1e-9)  # from full to dry
+        self.room_below = self.fill_to - _LEAST_ROOM
+
+        self.known = False
+        self.full = False
+        self.brimming = False  # too full even to finish handing over to the next tank
+        self.has_room = False
+        self.low = False
+        self.urgent = False
+        self.empty = False
+        self.due_ms: float = 0  # when to sense again, though no reading has changed
+        self.served_ms = 0  # when its last fill began or ended
+        self._readable = True
+        self._doubt_ms = NEVER
+
+    def sense(self, now_ms: int, readings: Readings) -> None:
+        raise NotImplementedError
+
+    def level(self, now_ms: int, readings: Readings) -> float:
+        """Only meaningful while the tank is `known`."""
+        raise NotImplementedError
+
+    def top_up_level(self, share: float) -> float:
+        """The level that lies this share of the way up the range in which a fill may start."""
+        return self.refill_below + share * (self.room_below - self.refill_below)
+
+    def add(self, now_ms: int, readings: Readings, litres: float) -> None:
+        """Count water pumped in. A tank with a level sensor sees it for itself."""
+
+    def check_movement(self, now_ms: int, readings: Readings) -> None:
+        """Twice a day, look for a sensor that has stopped moving, if there is one."""
+
+    def marks(self) -> list[float]:
+        """The levels, beside the scheduler's, at which a falling reading changes something."""
+        return []
+
+    def _trusted(self, now_ms: int, readable: bool, code: str) -> bool:
+        """False at once for a failed reading; the alarm, and its clearing, wait for proof."""
+        if readable != self._readable:
+            self._readable = readable
+            raised = (code, self.index) in self.alarms.active
+            wait_ms = _ALIVE_AFTER_MS if readable else _DEAD_AFTER_MS
+            self._doubt_ms = now_ms + wait_ms if raised == readable else NEVER
+        if now_ms >= self._doubt_ms:
+            self._doubt_ms = NEVER
+            self.alarms.report(code, self.index, not readable)
+        self.due_ms = self._doubt_ms
+        return readable and self._doubt_ms is NEVER
