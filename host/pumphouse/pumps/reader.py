@@ -68,7 +68,8 @@ def read_pump_table(path: Path | str) -> PumpTable:
             path,
         )
     rows: list[PumpRow] = []
-    notes: list[str] = []
+    unlisted = [sheet.place(row.line) for row in sheet.rows if not _is_listed(row)]
+    notes = [f"Left out, having no flow: {', '.join(unlisted)}."] if unlisted else []
     by_curve = sorted(sources, key=lambda row: (row.setting or 0.0, row.head_m, -row.flow_l_s))
     for _, group in groupby(by_curve, key=lambda row: row.setting):
         curve = list(group)
