@@ -23,14 +23,17 @@ __all__ = [
     "INK",
     "PALE",
     "RED",
+    "SOFT",
     "SUN",
     "chart",
     "label",
     "legend",
+    "served_colour",
     "shades",
 ]
 
 INK = "#1c2733"
+SOFT = "#5a6876"
 BLUE = "#1f6fb2"
 SUN = "#e39a1c"
 GREEN = "#2a9164"
@@ -47,7 +50,7 @@ _STYLE: dict[str, Any] = {
     "text.parse_math": False,
     "font.size": 9,
     "text.color": INK,
-    "axes.labelcolor": "#5a6876",
+    "axes.labelcolor": SOFT,
     "axes.edgecolor": GREY,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -111,6 +114,11 @@ def legend(axes: Axes, narrow: bool, handles: Sequence[Any] = ()) -> None:
         columnspacing=1.2,
         borderaxespad=0.1,
     )
+
+
+def served_colour(share: float) -> str:
+    """Green for all of the demand, amber from 95 %, and red below."""
+    return GREEN if share >= 1 - 1e-9 else "#c27c0a" if share >= 0.95 else RED
 
 
 def shades(count: int) -> list[str]:

@@ -1,0 +1,88 @@
+"""The year's check in words and tables, for the terminal and for reports."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from pumphouse.report.formats import Cells, count, number, percent
+from pumphouse.report.page import Stat, Tone
+
+if TYPE_CHECKING:
+    from pumphouse.sim.year_check import Span, YearCheck
+    from pumphouse.weather.panels import Sun
+
+__all__ = ["describe_sun", "span_table", "storage_sentence", "supply_figures"]
+
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
+
+
+def describe_sun(sun: Sun) -> str:
+    facing = _COMPASS[round(sun.azimuth_deg / 45) % 8]
+    return (
+        f"Weather: {sun.label}. Panels tilted {sun.tilt_deg:.0f}°, "
+        f"facing {facing} ({sun.azimuth_deg:.0f}°)."
+    )
+
+
+def supply_figures(check: YearCheck) -> list[Stat]:
+    """None where there is no demand to compare with."""
+    if check.ratio is None:
+        return []
+    tone: Tone = "bad" if check.ratio < 1 else "plain"
+    return [
+        Stat("Possible supply", percent(check.ratio, 0), "of the demand", tone),
+        Stat("Weak days", f"{check.weak_days:,}", "too little sun for a day's water"),
+        Stat("Longest weak run", count(check.longest_weak_run_days, "day")),
+    ]
+
+
+def storage_sentence(check: YearCheck) -> str:
+    if check.storage_days is None:
+        ratio = check.ratio or 0.0
+        lifts = (
+            f"lifts only {percent(ratio, 0)} of the" if ratio < 1 else "cannot lift every tank's"
+        )
+        return (
+            f"Over the whole run the sun {lifts} demand, so no size of tank is enough. "
+            "Add panels, or choose a pump that suits the head."
+        )
+    small = sum((tank.needed_l or 0.0) > tank.volume_l for tank in check.tanks)
+    verdict = "Every tank is that large"
+    if small:
+        verdict = (
+            f"{count(small, 'tank')} of {len(check.tanks)} {'is' if small == 1 else 'are'} smaller"
+        )
+    return (
+        f"Tanks that hold {number(check.storage_days, 2)} days of demand would bridge every night "
+        f"and weak day, if no sun were wasted. {verdict}."
+    )
+
+
+def span_table(kind: str, spans: Sequence[Span]) -> Cells:
+    """A row for each month or year. Without a demand there is only what was pumped."""
+    headings = [kind, "Sun\nkWh/m²", "Panels\nkWh", "Pumped\nm³"]
+    rows = [
+        [
+            span.label,
+            f"{span.sun_kwh_m2_day:.2f}",
+            number(span.pv_kwh),
+            number(span.pumped_l / 1000),
+        ]
+        for span in spans
+    ]
+    if any(span.demand_l for span in spans):
+        headings += ["Supply\nratio", "Worst\nday", "Weak\ndays", "Weak\nrun", "Short\ndays"]
+        for row, span in zip(rows, spans, strict=True):
+            row += [f"{ratio or 0.0:.2f}" for ratio in (span.ratio, span.lowest_ratio)]
+            row += map(str, (span.weak_days, span.longest_weak_run_days, span.short_days))
+    return Cells(headings, rows)
