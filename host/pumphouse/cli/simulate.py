@@ -1,0 +1,169 @@
+"""pumphouse simulate"""
+
+from collections.abc import Iterable, Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pumphouse.cli.output import JsonFlag, console, print_json, print_table
+from pumphouse.errors import InputError
+from pumphouse.files.output import check_output, write_csv, write_whole
+from pumphouse.report import run_data, run_tables, run_text, year_text
+from pumphouse.report.formats import Cells, count, listing
+from pumphouse.sim.runs import Outcome, Run, plan_runs, run_all
+
+_MOST_FILLS = 12
+_MOST_TANKS = 20
+_STYLES = {"plain": "", "good": "green", "warning": "yellow", "bad": "red"}
+
+
+class Strategy(StrEnum):
+    FLOOR_BY_FLOOR = "floor-by-floor"
+    EMPTIEST_FIRST = "emptiest-first"
+    OVERHEAD = "overhead"
+
+
+class CsvRows(StrEnum):
+    HOURS = "hours"
+    DAYS = "days"
+    FILLS = "fills"
+
+
+def run(
+    sites: Annotated[list[Path], typer.Argument(metavar="SITE...", help="One site file or more.")],
+    days: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Days to run. By default a year, or all of the weather."),
+    ] = None,
+    weather: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Weather in place of the site's own.")
+    ] = None,
+    strategy: Annotated[
+        list[Strategy] | None,
+        typer.Option(case_sensitive=False, help="The order of filling; by default floor-by-floor."),
+    ] = None,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KIND[:TANK]@TIME[..END]",
+            help='Break something, as in dry-source@6h..9h or "dead-sensor:floor 2@2d".',
+        ),
+    ] = None,
+    bound: Annotated[
+        bool, typer.Option("--bound", help="Compare with the best that foresight could do.")
+    ] = False,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write an HTML report.")
+    ] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CSV file.")] = None,
+    csv_rows: Annotated[
+        CsvRows, typer.Option(case_sensitive=False, help="What each row of one run's CSV holds.")
+    ] = CsvRows.HOURS,
+    json: JsonFlag = False,
+) -> None:
+    """Run the real controller against a model of the site.
+
+    --weather, --strategy and --fault may be repeated. Several sites, weather files or strategies
+    run on all cores, and give one table that compares them.
+    """
+    strategies = [each.value for each in strategy or [Strategy.FLOOR_BY_FLOOR]]
+    runs = plan_runs(sites, weather or (), strategies, days, fault or (), bound)
+    inputs = [path for each in runs for path in each.input_files]
+    for path in filter(None, (report, csv)):
+        check_output(path, inputs)
+    if report and csv and report.resolve() == csv.resolve():
+        raise InputError("the report and the CSV would be one file", "Name two files.", csv)
+    detail = len(runs) == 1 and bool(report or (csv and csv_rows != CsvRows.DAYS))
+    outcomes = _run_with_progress(runs, detail)
+    if csv:
+        write_csv(csv, *_csv_rows(outcomes, csv_rows), inputs)
+    if report:
+        from pumphouse.report.run_page import comparison_page, run_page
+
+        write_whole(
+            report, comparison_page(outcomes) if runs[1:] else run_page(outcomes[0]), inputs
+        )
+    if json:
+        documents = [run_data.run_json(outcome) for outcome in outcomes]
+        print_json({"runs": documents} if runs[1:] else documents[0])
+        return
+    if runs[1:]:
+        _print_comparison(outcomes)
+    else:
+        _print_run(outcomes[0])
+    if written := [str(path) for path in (report, csv) if path]:
+        console().print(f"\nWrote {listing(written)}", soft_wrap=True)
+
+
+def _run_with_progress(runs: Sequence[Run], detail: bool) -> list[Outcome]:
+    errors = console(stderr=True)
+    if not errors.is_terminal:
+        return run_all(runs, detail)
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress
+
+    # Several runs fork, which is not safe beside a thread that redraws.
+    single = len(runs) == 1
+    columns = ["Simulating", BarColumn(), *([] if single else [MofNCompleteColumn()])]
+    with Progress(*columns, console=errors, transient=True, auto_refresh=single) as progress:
+        task = progress.add_task("", total=None if single else len(runs))
+        return run_all(runs, detail, lambda: progress.update(task, advance=1, refresh=True))
+
+
+def _csv_rows(outcomes: Sequence[Outcome], kind: CsvRows) -> run_data.Rows:
+    if outcomes[1:]:
+        return run_data.comparison_rows(outcomes)
+    if kind == CsvRows.DAYS:
+        return run_data.day_rows(outcomes[0])
+    return (run_data.fill_rows if kind == CsvRows.FILLS else run_data.hour_rows)(outcomes[0].result)
+
+
+def _print_titled(title: str, cells: Cells) -> None:
+    console().print(f"\n{title}", style="bold")
+    print_table(*cells)
+
+
+def _print_findings(findings: Iterable[run_text.Finding]) -> None:
+    for text, tone in findings:
+        console().print(f"\n{text}", style=_STYLES[tone])
+
+
+def _print_run(outcome: Outcome) -> None:
+    result, check, out = outcome.result, outcome.check, console()
+    out.print(result.site.name, style="bold")
+    out.print(run_text.subtitle(outcome))
+    if result.sun:
+        out.print(year_text.describe_sun(result.sun), *result.sun.notes, sep="\n")
+    if fills := result.fills[:_MOST_FILLS]:
+        part = f", the first {len(fills)}" if result.fills[_MOST_FILLS:] else ""
+        _print_titled(f"Fill schedule{part}", run_tables.schedule_table(result, fills))
+    if len(result.tanks) > _MOST_TANKS:
+        worst = run_tables.worst_tanks(result, _MOST_TANKS // 2)
+        title = f"Tanks, the {len(worst)} worst off of {len(result.tanks):,}"
+        _print_titled(title, run_tables.tank_table(result, worst))
+    else:
+        _print_titled("Tanks", run_tables.tank_table(result, result.tanks))
+    if check:
+        _print_titled("The year's check", year_text.span_table("Month", check.months))
+        if check.years[1:]:
+            _print_titled("Year by year", year_text.span_table("Year", check.years))
+    if result.alarms:
+        _print_titled("Alarms", run_tables.alarm_table(result))
+    out.print("\nSummary", style="bold")
+    figures = [*run_text.headline(outcome), *(year_text.supply_figures(check) if check else ())]
+    for name, value, note, tone in figures:
+        out.print(f"{name:<23}{value:>10}   {note}".rstrip(), style=_STYLES[tone])
+    _print_findings(run_text.findings(outcome))
+    if check and result.demand_l:
+        out.print(f"\n{year_text.storage_sentence(check)}")
+    _print_findings(run_text.Finding(text, "warning") for text in outcome.warnings)
+
+
+def _print_comparison(outcomes: Sequence[Outcome]) -> None:
+    lengths = {outcome.result.days for outcome in outcomes}
+    each = f" of {count(min(lengths), 'day')}" if len(lengths) == 1 else ""
+    console().print(f"{count(len(outcomes), 'simulation')}{each}", style="bold")
+    print_table(*run_tables.comparison_table(outcomes))
+    warnings = (f"{each.run.site.path}: {text}" for each in outcomes for text in each.warnings)
+    _print_findings(run_text.Finding(text, "warning") for text in dict.fromkeys(warnings))

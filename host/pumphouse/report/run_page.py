@@ -1,0 +1,197 @@
+"""The report of a simulation, and of several side by side."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from pumphouse.pumps.models import assumptions
+from pumphouse.report import run_charts, run_tables, run_text
+from pumphouse.report.charts import BLUE, SUN, chart, label, legend
+from pumphouse.report.days import day_name
+from pumphouse.report.drawing import site_drawing
+from pumphouse.report.formats import count, number, percent
+from pumphouse.report.page import (
+    Html,
+    bullets,
+    details,
+    heading,
+    join,
+    notice,
+    page,
+    paragraph,
+    section,
+    stats,
+    table,
+)
+from pumphouse.report.year import year_section
+from pumphouse.sim.result import Result
+from pumphouse.sim.runs import Outcome
+
+__all__ = ["comparison_page", "run_page"]
+
+_CLOSE_UP_DAYS = 3
+_MOST_FILLS = 200
+_MOST_UNFOLDED_TANKS = 30
+
+
+def run_page(outcome: Outcome) -> Html:
+    """From a run that kept its detail."""
+    result = outcome.result
+    served = [tank.served for tank in result.tanks] if result.demand_l else None
+    return page(
+        result.site.name,
+        run_text.subtitle(outcome),
+        _summary(outcome),
+        section("The site", site_drawing(result.site, served)),
+        _saving(result),
+        _tanks(result),
+        _levels(outcome),
+        year_section(result, outcome.check) if outcome.check else "",
+        section(
+            "Alarms",
+            table(*run_tables.alarm_table(result)) if result.alarms else paragraph("None."),
+        ),
+        section("What the model assumes", bullets(_assumptions(result))),
+    )
+
+
+def comparison_page(outcomes: Sequence[Outcome]) -> Html:
+    names = run_tables.run_names(outcomes)
+    return page(
+        "Comparison",
+        count(len(outcomes), "simulation") + ".",
+        table(*run_tables.comparison_table(outcomes)),
+        chart(
+            partial(_draw_service, outcomes, names),
+            "The share of the demand that was served.",
+            0.9 + 0.4 * len(outcomes),
+        ),
+        *(
+            section(
+                name,
+                paragraph(f"{each.result.site.name}: {run_text.subtitle(each)}"),
+                _summary(each),
+            )
+            for name, each in zip(names, outcomes, strict=True)
+        ),
+    )
+
+
+def _summary(outcome: Outcome) -> Html:
+    return join(
+        stats(run_text.headline(outcome)),
+        *(notice(*finding) for finding in run_text.findings(outcome)),
+        *(notice(warning, "warning") for warning in outcome.warnings),
+    )
+
+
+def _saving(result: Result) -> str:
+    saving = run_text.floor_saving(result)
+    if not saving:
+        return ""
+    return section(
+        "The saving over a roof tank",
+        paragraph(
+            f"Lifting the same water to the highest tank would take {number(saving.overhead_kwh)} "
+            f"kWh with this pump, against {number(result.energy_kwh)} kWh here. An ideal pump, "
+            "which keeps its flow and efficiency at every height, in pipes with no friction, "
+            f"would save {percent(saving.ideal)}."
+        ),
+        run_charts.saving_chart(saving),
+    )
+
+
+def _tanks(result: Result) -> Html:
+    listed = table(*run_tables.tank_table(result, result.tanks))
+    many = len(result.tanks) > _MOST_UNFOLDED_TANKS
+    worst = run_tables.worst_tanks(result, 8)
+    return section(
+        "Energy and cost by tank" if result.cost is not None else "Water and energy by tank",
+        run_charts.energy_chart(result) if len(result.site.relay_tanks) > 1 and not many else "",
+        join(
+            paragraph(f"The {len(worst)} that came nearest to running dry, or were dry longest:"),
+            table(*run_tables.tank_table(result, worst)),
+            details(f"All {len(result.tanks):,} tanks", listed),
+        )
+        if many
+        else listed,
+    )
+
+
+def _levels(outcome: Outcome) -> Html:
+    result = outcome.result
+    total = len(result.daily)
+    days = min(total, _CLOSE_UP_DAYS)
+    close_ups = {0: f"The first {count(days, 'day')}" if total > days else "The whole run"}
+    why, day = _telling_day(outcome)
+    if day >= days - 1 and total > days:
+        close_ups[min(day - 1, total - days)] = f"Around {why}, on {day_name(day, result.sun)}"
+    fills = result.fills[:_MOST_FILLS]
+    listed = "The" if len(fills) == len(result.fills) else "The first"
+    return section(
+        "Fills and levels",
+        *(
+            join(heading(title), run_charts.days_chart(result, first, days))
+            for first, title in close_ups.items()
+        ),
+        join(heading("The whole run"), run_charts.lowest_levels_chart(result))
+        if total > days
+        else "",
+        details(
+            f"{listed} {count(len(fills), 'fill')}",
+            table(*run_tables.schedule_table(result, fills)),
+        )
+        if fills
+        else "",
+    )
+
+
+def _telling_day(outcome: Outcome) -> tuple[str, int]:
+    """The day that most deserves a close look, and why. Day 0 where none does."""
+    result, check = outcome.result, outcome.check
+    days = range(len(result.daily))
+    starts = [int(fault.start_s // 86400) for fault in outcome.run.parsed_faults()]
+    if starts and min(starts) in days:
+        return "the first fault", min(starts)
+    if result.short_days:
+        return "the worst shortage", max(days, key=lambda day: result.daily[day].unmet_l)
+    if check:
+        return "the weakest sun", min(days, key=lambda day: check.days[day].possible_l)
+    return "the first alarm", int(result.alarms[0].time_s // 86400) if result.alarms else 0
+
+
+def _assumptions(result: Result) -> list[str]:
+    site = result.site
+    said = assumptions(site.pump, site.solar is not None)
+    if site.booster:
+        said += [
+            f"Booster: {text}" for text in assumptions(site.booster.pump, site.solar is not None)
+        ]
+    hours = (
+        "evenly over the hours" if len(set(site.demand_profile)) == 1 else "by the hourly profile"
+    )
+    if result.demand_l:
+        said.append(f"Demand is the same every day, drawn {hours}.")
+    said.append("The source's level does not change, and the sensors read without noise.")
+    return said
+
+
+def _draw_service(
+    outcomes: Sequence[Outcome], names: Sequence[str], figure: Figure, narrow: bool
+) -> None:
+    axes = figure.subplots()
+    rows = np.arange(len(outcomes))
+    for offset, colour, name, shares in (
+        (-0.19, BLUE, "all demand", [each.result.served for each in outcomes]),
+        (0.19, SUN, "worst tank", [each.worst_served for each in outcomes]),
+    ):
+        bars = axes.barh(rows + offset, 100 * np.array(shares), 0.36, color=colour, label=name)
+        axes.bar_label(bars, [percent(share) for share in shares], padding=3, size=8)
+    axes.set_yticks(rows, [label(name, 20 if narrow else 48) for name in names])
+    axes.set(
+        xlim=(0, 125 if narrow else 110), xticks=range(0, 101, 25), ylim=(len(rows) - 0.5, -0.5)
+    )
+    axes.grid(False)
+    legend(axes, narrow)

@@ -1,0 +1,113 @@
+"""The tables of a simulation, for the terminal and for the report."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from pumphouse.report.formats import Cells, clock, duration, money, number, percent
+from pumphouse.report.run_text import floor_saving
+from pumphouse.sim.result import Fill, Result, TankResult
+from pumphouse.sim.runs import Outcome
+from pumphouse.wording import ALARM_TEXT
+
+__all__ = [
+    "FLOAT_TANKS",
+    "alarm_table",
+    "comparison_table",
+    "run_names",
+    "schedule_table",
+    "tank_table",
+    "worst_tanks",
+]
+
+FLOAT_TANKS = "float tanks"
+
+
+def schedule_table(result: Result, fills: Sequence[Fill]) -> Cells:
+    columns: dict[str, Callable[[Fill], str]] = {
+        "Start": lambda fill: clock(fill.start_s),
+        "Tank": lambda fill: fill.tank or FLOAT_TANKS,
+        "For": lambda fill: duration(fill.end_s - fill.start_s),
+        "Litres": lambda fill: f"{fill.volume_l:,.0f}",
+        "Wh": lambda fill: number(1000 * fill.energy_kwh),
+    }
+    if result.site.pump.variable_speed and not result.site.solar:
+        columns["Speed"] = lambda fill: percent(fill.speed, 0)
+    return Cells(list(columns), [[cell(fill) for cell in columns.values()] for fill in fills], 2)
+
+
+def worst_tanks(result: Result, most: int) -> list[TankResult]:
+    return sorted(result.tanks, key=lambda tank: (tank.served, tank.lowest_level))[:most]
+
+
+def tank_table(result: Result, tanks: Sequence[TankResult]) -> Cells:
+    columns: dict[str, Callable[[TankResult], str]] = {"Tank": lambda tank: tank.name}
+    if result.demand_l:
+        columns["Served"] = lambda tank: percent(tank.served)
+    columns["Lowest level"] = lambda tank: percent(tank.lowest_level, 0)
+    columns["Pumped, m³"] = lambda tank: number(tank.delivered_l / 1000)
+    columns["kWh"] = lambda tank: number(tank.energy_kwh)
+    columns["Wh a m³"] = lambda tank: (
+        number(1e6 * tank.energy_kwh / tank.delivered_l) if tank.delivered_l >= 1 else "-"
+    )
+    if result.cost is not None:
+        currency = result.site.grid.currency
+        columns[f"Cost, {currency}" if currency else "Cost"] = lambda tank: money(tank.cost or 0.0)
+    return Cells(list(columns), [[cell(tank) for cell in columns.values()] for tank in tanks])
+
+
+def alarm_table(result: Result) -> Cells:
+    """Each alarm once for each tank, in the order that they first came."""
+    times = Counter((alarm.code, alarm.tank) for alarm in result.alarms)
+    first = {(alarm.code, alarm.tank): alarm.time_s for alarm in reversed(result.alarms)}
+    rows = [
+        [code, tank or "-", ALARM_TEXT[code], clock(first[code, tank]), f"{how_often:,}"]
+        for (code, tank), how_often in times.items()
+    ]
+    return Cells(["Alarm", "Tank", "Meaning", "First", "Times"], rows, 3)
+
+
+def run_names(outcomes: Sequence[Outcome]) -> list[str]:
+    """Each run, by whatever sets it apart from the others."""
+    runs = [outcome.run for outcome in outcomes]
+    paths = [run.site.path for run in runs]
+    distinct = len({path.stem for path in paths if path}) == len(set(paths))
+    traits = [
+        [
+            path.stem if path and distinct else str(path or run.site.name)
+            for path, run in zip(paths, runs, strict=True)
+        ],
+        [run.weather.stem if run.weather else "" for run in runs],
+        [run.strategy for run in runs],
+    ]
+    telling = [trait for trait in traits if len(set(trait)) > 1] or traits[:1]
+    return [", ".join(filter(None, parts)) for parts in zip(*telling, strict=True)]
+
+
+def comparison_table(outcomes: Sequence[Outcome]) -> Cells:
+    """A column that would be empty for every run is left out."""
+    rows = [_comparison_row(outcome) for outcome in outcomes]
+    headings = [heading for heading in rows[0] if any(row[heading] for row in rows)]
+    if len({row["Days"] for row in rows}) == 1:
+        headings.remove("Days")
+    cells = [
+        [name, *(row[heading] or "-" for heading in headings)]
+        for name, row in zip(run_names(outcomes), rows, strict=True)
+    ]
+    return Cells(["Run", *headings], cells)
+
+
+def _comparison_row(outcome: Outcome) -> dict[str, str]:
+    result, check, bound = outcome.result, outcome.check, outcome.bound
+    saving = floor_saving(result)
+    return {
+        "Days": f"{result.days:g}",
+        "Served": percent(result.served) if result.demand_l else "",
+        "Worst\ntank": percent(outcome.worst_served) if result.demand_l else "",
+        "Bound": percent(bound.worst_served) if bound else "",
+        "Short\ndays": str(result.short_days),
+        "Weak\ndays": str(check.weak_days) if check else "",
+        "m³": number(result.pumped_l / 1000),
+        "kWh": number(result.energy_kwh),
+        "Saving": percent(saving.real) if saving else "",
+        "Alarms": str(len(result.alarms) or ""),
+    }

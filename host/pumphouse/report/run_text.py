@@ -1,0 +1,131 @@
+"""What a simulation found, in figures and sentences, for the terminal and for the report."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pumphouse.report.days import day_name
+from pumphouse.report.formats import count, duration, listing, litres, money, number, percent
+from pumphouse.report.page import Stat, Tone
+from pumphouse.sim.result import Result, Saving
+from pumphouse.sim.runs import Outcome
+
+__all__ = ["Finding", "findings", "floor_saving", "headline", "subtitle"]
+
+_FEW_LITRES = 0.5  # less than this would print as none
+
+
+class Finding(NamedTuple):
+    text: str
+    tone: Tone = "plain"
+
+
+def subtitle(outcome: Outcome) -> str:
+    result, site = outcome.result, outcome.result.site
+    supply = f"{site.solar.peak_power_w:,.0f} W of panels" if site.solar else "the grid"
+    if result.sun and result.sun.synthetic:
+        supply += " in synthetic weather"
+    text = f"{count(result.days, 'day')}, {count(len(site.tanks), 'tank')}, on {supply}."
+    if len(site.relay_tanks) > 1:
+        text += f" Strategy: {result.strategy}."
+    if outcome.run.faults:
+        text += f" With faults: {', '.join(outcome.run.faults)}."
+    return text
+
+
+def floor_saving(result: Result) -> Saving | None:
+    """The saving, where the controller has tanks at different heights to choose from."""
+    heights = {tank.elevation_m for tank in result.site.relay_tanks}
+    return result.saving if len(heights) > 1 and result.strategy != "overhead" else None
+
+
+def headline(outcome: Outcome) -> list[Stat]:
+    result = outcome.result
+    figures = []
+    if result.demand_l:
+        short = result.short_days
+        tone: Tone = "good" if not short else "warning" if outcome.worst_served >= 0.95 else "bad"
+        note = count(short, "short day") if short else "no short day"
+        figures.append(Stat("Demand served", percent(result.served), note, tone))
+    daily = f"{litres(result.pumped_l / result.days)} a day"
+    figures.append(Stat("Pumped", f"{number(result.pumped_l / 1000)} m³", daily))
+    figures.append(Stat("Energy", f"{number(result.energy_kwh)} kWh", _energy_note(result)))
+    if saving := floor_saving(result):
+        figures.append(
+            Stat("Saved over a roof tank", percent(saving.real), f"ideal {percent(saving.ideal)}")
+        )
+    figures.append(
+        Stat("Pump starts", f"{result.starts:,}", f"{duration(result.run_s)} of running")
+    )
+    return figures
+
+
+def findings(outcome: Outcome) -> list[Finding]:
+    """What the reader should know, the gravest first."""
+    return [*_shortage(outcome), *_harm(outcome.result), *_bound(outcome), *_saving(outcome.result)]
+
+
+def _energy_note(result: Result) -> str:
+    if result.pv_kwh is not None:
+        return f"of {number(result.pv_kwh)} kWh from the panels"
+    if result.cost is not None:
+        return f"costing {money(result.cost, result.site.grid.currency)}"
+    return f"{number(1e6 * result.energy_kwh / result.pumped_l)} Wh a m³" if result.pumped_l else ""
+
+
+def _shortage(outcome: Outcome) -> Iterator[Finding]:
+    result = outcome.result
+    if not result.short_days:
+        return
+    dry = sorted((tank for tank in result.tanks if tank.unmet_l > 0), key=lambda tank: tank.served)
+    first = next(index for index, day in enumerate(result.daily) if day.short)
+    text = (
+        f"Water ran short on {count(result.short_days, 'day')}, first on "
+        f"{day_name(first, result.sun)}, by {litres(result.unmet_l)} in all."
+    )
+    if len(result.tanks) > 1:
+        text += (
+            f" {len(dry)} of {len(result.tanks)} tanks ran dry; {dry[0].name} fared worst, "
+            f"with {percent(dry[0].served)} of its demand."
+        )
+    yield Finding(text, "warning" if outcome.worst_served >= 0.95 else "bad")
+
+
+def _harm(result: Result) -> Iterator[Finding]:
+    if spilt := [tank.name for tank in result.tanks if tank.overflow_l >= _FEW_LITRES]:
+        yield Finding(f"{litres(result.overflow_l)} overflowed from {listing(spilt)}.", "bad")
+    if result.leaked_l >= _FEW_LITRES:
+        yield Finding(f"{litres(result.leaked_l)} was lost through the burst pipe.", "bad")
+    if result.dry_run_s >= 0.5:
+        yield Finding(
+            f"The pump ran dry for {duration(result.dry_run_s)} in all, and for "
+            f"{duration(result.longest_dry_run_s)} at the longest.",
+            "warning",
+        )
+    if codes := list(dict.fromkeys(alarm.code for alarm in result.alarms)):
+        raised = count(len(result.alarms), "alarm")
+        yield Finding(f"The controller raised {raised}: {listing(codes)}.", "warning")
+
+
+def _bound(outcome: Outcome) -> Iterator[Finding]:
+    bound = outcome.bound
+    if not bound or not outcome.result.demand_l:
+        return
+    text = (
+        "With perfect foresight and no limit on starts, the worst tank could have had "
+        f"{percent(bound.worst_served)} of its demand. It had {percent(outcome.worst_served)}"
+    )
+    if bound.worst_served > 0:
+        text += f", which is {percent(outcome.worst_served / bound.worst_served)} of that bound"
+    yield Finding(text + ".")
+
+
+def _saving(result: Result) -> Iterator[Finding]:
+    saving = floor_saving(result)
+    if saving and saving.with_variable_speed is not None:
+        yield Finding(
+            f"The fixed-speed pump eats much of the saving: {percent(saving.real)} against an "
+            f"ideal {percent(saving.ideal)}. Filling a low floor, it runs out along its curve and "
+            f"wastes the head to spare. At variable speed it would save "
+            f"{percent(saving.with_variable_speed)}.",
+            "warning",
+        )
