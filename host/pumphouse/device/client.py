@@ -15,6 +15,7 @@ from pumpcore.protocol import SEQUENCE_LIMIT, BadLine, Message
 from pumphouse.device.fields import printable
 from pumphouse.device.port import PortMissingError, close_port, open_port
 from pumphouse.errors import PumphouseError
+from pumphouse.wording import REFUSAL_TEXT
 
 __all__ = ["Client", "LineCounts", "NoReplyError", "RefusedError", "connect"]
 
@@ -33,7 +34,9 @@ class RefusedError(PumphouseError):
     """The board answered, and said no."""
 
     def __init__(self, command: str, reason: str) -> None:
-        super().__init__(f"The board refused {command}: {reason}.")
+        super().__init__(
+            f"The board refused {command} ({reason}). {REFUSAL_TEXT.get(reason, '')}".strip()
+        )
         self.reason = reason
 
 

@@ -4,27 +4,46 @@ import difflib
 import math
 from datetime import datetime
 
+from pumpcore.manual import LONGEST_MS
 from pumphouse.device.client import Client
 from pumphouse.device.fields import local_seconds, printable
-from pumphouse.device.queries import read_identity
-from pumphouse.device.readings import Identity
+from pumphouse.device.queries import read_identity, read_status
+from pumphouse.device.readings import Identity, Reading
 from pumphouse.errors import InputError
 from pumphouse.files.text import fold
+from pumphouse.report.formats import duration
 
-__all__ = ["fill_tank", "set_clock"]
+__all__ = ["acknowledge", "fill_tank", "set_clock"]
+
+_YEARS = range(2020, 2100)  # that a board's clock takes
 
 
 def fill_tank(client: Client, name: str | None, seconds: float) -> str | None:
     """Ask for a fill of limited length. Returns the tank's own name, or None with float valves."""
+    if not 0 < seconds <= LONGEST_MS / 1000:
+        raise InputError(
+            f"A fill by hand lasts at most {duration(LONGEST_MS / 1000)}", "Give a shorter time."
+        )
     identity = read_identity(client)
     tank = _find_tank(identity, name)
     client.request("fill", tank=tank, seconds=math.ceil(seconds))
     return identity.tank_name(tank)
 
 
+def acknowledge(client: Client) -> Reading:
+    """Lift the lock-outs. The reading that follows shows which alarms still stand."""
+    client.request("ack")
+    return read_status(client)
+
+
 def set_clock(client: Client, moment: datetime | None = None) -> datetime:
     """Set the site's local time, by default to this computer's. Returns the time that was set."""
     moment = moment or datetime.now()
+    if moment.year not in _YEARS:
+        raise InputError(
+            f"A board's clock cannot be set to the year {moment.year}",
+            f"Give a date from {_YEARS[0]} to {_YEARS[-1]}.",
+        )
     client.request("clock", time_s=local_seconds(moment))
     return moment
 

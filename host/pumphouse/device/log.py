@@ -105,6 +105,8 @@ def open_log(path: Path | None) -> Iterator[Log]:
     """Make a log, or add to one. With no path, the latest rows are kept in memory."""
     if path is not None:
         check_output(path)
+        if path.exists() and (path.stat().st_size == 1 or not path.is_file()):
+            raise _not_a_log(path)  # SQLite would take one byte for an empty database
     with (
         _plain_errors(path, _WRITING_CURE),
         closing(_connect(path.resolve().as_uri() if path else ":memory:")) as connection,

@@ -1,0 +1,134 @@
+"""pumphouse ctl"""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+import typer
+
+from pumphouse.cli.output import JsonFlag, console, print_json, print_table
+from pumphouse.cli.port_option import PortOption, TimeoutOption, board_at
+from pumphouse.cli.time_options import parse_moment, parse_seconds
+from pumphouse.device import commands
+from pumphouse.device.client import Client
+from pumphouse.device.display import describe
+from pumphouse.device.fields import local_time, printable
+from pumphouse.device.queries import read_status
+from pumphouse.device.readings import Reading
+from pumphouse.errors import InputError
+from pumphouse.report.formats import duration
+
+_ACTIONS = ("status", "auto", "off", "fill", "ack", "clock")
+_ALSO_KNOWN_AS = {"acknowledge": "ack", "set-clock": "clock"}
+_DEFAULT_FILL = "10min"
+
+
+def run(
+    action: Annotated[
+        str, typer.Argument(metavar="[ACTION]", help=f"One of {', '.join(_ACTIONS)}.")
+    ] = "status",
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[TANK | TIME]", help="The tank to fill, or the time to set."),
+    ] = None,
+    length: Annotated[
+        str | None,
+        typer.Option("--for", metavar="TIME", help=f"The longest fill. Default: {_DEFAULT_FILL}."),
+    ] = None,
+    port: PortOption = None,
+    timeout: TimeoutOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Send a command to a running controller. Each is acknowledged, and safe to repeat.
+
+    \b
+    status        Show the pump, tanks and alarms.
+    auto          Fill tanks as they need it.
+    off           Stop the pump until `auto`, even through a reboot.
+    fill TANK     Fill one tank now. Every protection still applies.
+    ack           Acknowledge alarms, which lifts their lock-outs.
+    clock [TIME]  Set the site's local time. Default: this computer's.
+    """
+    action = _known_action(action)
+    argument = " ".join(words) if words else None
+    if argument and action not in ("fill", "clock"):
+        raise InputError(f"{action} applies to the whole site", "Leave out what follows it.")
+    if length and action != "fill":
+        raise InputError("only fill has a time limit", "Leave it out.", place="--for")
+    seconds = parse_seconds(length or _DEFAULT_FILL, "--for") if action == "fill" else 0.0
+    moment = parse_moment(argument, "clock") if action == "clock" and argument else None
+    with board_at(port, timeout) as client:
+        if action == "status":
+            _print_status(read_status(client), json)
+            return
+        said, details = _perform(client, action, argument, seconds, moment)
+    if json:
+        print_json({"command": action, "acknowledged": True, **details})
+    else:
+        console().print(said, soft_wrap=True)
+
+
+def _known_action(typed: str) -> str:
+    action = _ALSO_KNOWN_AS.get(typed.lower(), typed.lower())
+    if action not in _ACTIONS:
+        raise InputError(f'There is no action "{printable(typed)}"', f"Use {', '.join(_ACTIONS)}.")
+    return action
+
+
+def _perform(
+    client: Client, action: str, name: str | None, seconds: float, moment: datetime | None
+) -> tuple[str, dict[str, Any]]:
+    if action == "fill":
+        tank = commands.fill_tank(client, name, seconds)
+        said = f"Filling {tank or 'the tanks'} until full, for at most {duration(seconds)}."
+        return said, {"tank": tank, "seconds": seconds}
+    if action == "clock":
+        moment = commands.set_clock(client, moment).replace(microsecond=0)
+        return f"The clock is set to {moment}.", {"board_time": moment.isoformat()}
+    if action == "ack":
+        after = commands.acknowledge(client)
+        names = [describe.alarm_name(after.identity, alarm) for alarm in after.alarms]
+        left = (
+            f"These last as long as their cause: {', '.join(names)}." if names else "None stands."
+        )
+        return f"Alarms acknowledged. {left}", {"alarms": after.to_json()["alarms"]}
+    client.request(action)
+    if action == "off":
+        return "The pump stays off until `pumphouse ctl auto`.", {"mode": action}
+    return "The controller fills tanks as they need it.", {"mode": action}
+
+
+def _print_status(reading: Reading, as_json: bool) -> None:
+    identity = reading.identity
+    if as_json:
+        about = {"board": identity.board, "firmware": identity.firmware, "build": identity.build}
+        print_json(reading.to_json() | about)
+        return
+    clock = reading.board_time_s
+    facts = {
+        "Site": identity.site,
+        "Board": f"{identity.board} {identity.board_id}, firmware {identity.firmware}, "
+        f"up {duration(reading.up_s)}",
+        "Clock": "not set" if clock is None else str(local_time(clock)),
+        "Mode": reading.mode + (f", switch at {reading.switch}" * (reading.switch != "auto")),
+        "Pump": f"{'ON' if reading.pump_on else 'OFF'}  {describe.pump(reading)}",
+        "Flow": describe.flow(reading),
+    }
+    for label, field, form in describe.SENSORS:
+        if (value := getattr(reading, field)) is not None:
+            facts[label] = form.format(value)
+    facts["Today"] = describe.totals(reading.today)
+    alarms = [describe.alarm(identity, alarm) for alarm in reading.alarms]
+    facts["Alarms"] = f"\n{'':8}".join(alarms) or "none"
+    for label, words in facts.items():
+        console().print(f"{label:8}{words}", soft_wrap=True)
+    if identity.tanks:
+        console().print()
+        print_table(
+            ["Tank", "Level", ""],
+            (
+                [tank.name, describe.level(share), describe.tank_state(reading, index)]
+                for index, (tank, share) in enumerate(
+                    zip(identity.tanks, reading.levels, strict=True)
+                )
+            ),
+        )

@@ -1,0 +1,115 @@
+"""pumphouse monitor"""
+
+import os
+import signal
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pumphouse.cli.output import JsonFlag, console
+from pumphouse.cli.port_option import PortOption, chosen_port
+from pumphouse.cli.time_options import parse_seconds
+from pumphouse.device.display.lines import Lines
+from pumphouse.device.monitoring import Display, Plan, monitor
+from pumphouse.device.port import PortMissingError
+from pumphouse.device.watch import Watcher
+from pumphouse.errors import InputError
+
+if TYPE_CHECKING:
+    from pumphouse.device.mqtt.broker import Broker
+
+_COUNTED_TIMEOUT_S = 30.0
+
+
+def _file(name: str, help: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(name, metavar="FILE", help=help)
+    return option
+
+
+def run(
+    port: PortOption = None,
+    count: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Stop after N readings.")
+    ] = None,
+    log: Annotated[Path | None, _file("--log", "Add every reading to this SQLite file.")] = None,
+    every: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Keep one reading in TIME, and each change of state."),
+    ] = None,
+    timeout: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME",
+            help="Fail after TIME without a reading. Default: 30s with --count, else never.",
+        ),
+    ] = None,
+    wait: Annotated[
+        bool, typer.Option("--wait", help="Keep trying if the board or broker fails at the start.")
+    ] = False,
+    mqtt: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL",
+            envvar="PUMPHOUSE_MQTT_URL",
+            help="Publish to mqtt[s]://HOST[:PORT][/PREFIX]. The login comes from the URL, or "
+            "from $PUMPHOUSE_MQTT_USERNAME and $PUMPHOUSE_MQTT_PASSWORD.",
+        ),
+    ] = None,
+    mqtt_ca: Annotated[
+        Path | None, _file("--mqtt-ca", "Trust this CA, not the system's, for mqtts.")
+    ] = None,
+    mqtt_cert: Annotated[Path | None, _file("--mqtt-cert", "A client certificate.")] = None,
+    mqtt_key: Annotated[Path | None, _file("--mqtt-key", "That certificate's key.")] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Watch a running controller: live in a terminal, or a line a reading in a pipe.
+
+    It reconnects by itself and never resets the board. Ctrl-C stops the watching, not the pump.
+    """
+    default_timeout_s = _COUNTED_TIMEOUT_S if count else None
+    plan = Plan(
+        count=count,
+        timeout_s=parse_seconds(timeout, "--timeout", "s") if timeout else default_timeout_s,
+        every_s=parse_seconds(every, "--every") if every else 0.0,
+        log=log,
+        broker=_broker(mqtt, mqtt_ca, mqtt_cert, mqtt_key),
+        wait=wait,
+    )
+    with suppress(*([PortMissingError] if wait else [])):
+        port = chosen_port(port)
+    watcher = Watcher(port, wait)
+    with ExitStack() as stack:
+        # A service manager stops it with SIGTERM, which deserves the same tidy end as Ctrl-C.
+        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        stack.callback(signal.signal, signal.SIGTERM, before)
+        try:
+            monitor(watcher, _display(stack, watcher, json), plan)
+        except KeyboardInterrupt:
+            pass
+        except BrokenPipeError:  # as with `| head`; Python would complain again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _display(stack: ExitStack, watcher: Watcher, as_json: bool) -> Display:
+    terminal = console()
+    if as_json or not sys.stdout.isatty() or terminal.is_dumb_terminal:
+        return Lines(watcher.counts, as_json)
+    from pumphouse.device.display.live import live_view
+
+    return stack.enter_context(live_view(terminal, watcher.counts))
+
+
+def _broker(url: str | None, *certificates: Path | None) -> "Broker | None":
+    if url is None:
+        if any(certificates):
+            raise InputError("There are certificates but no broker", "Add --mqtt mqtts://HOST.")
+        return None
+    from pumphouse.device.mqtt.broker import parse_broker
+
+    broker = parse_broker(url, *certificates)
+    if broker.exposes_password:
+        print("warning: mqtt:// sends the password unencrypted. Use mqtts://.", file=sys.stderr)
+    return broker

@@ -1,0 +1,134 @@
+"""What measured against predicted says about the pump and the panels.
+
+The thresholds are judgements, not measurements: a cheap flow meter is good to about a tenth.
+"""
+
+from typing import Literal, NamedTuple
+
+from pumphouse.device.analysis.digest import DAY_S, Digest, regroup
+from pumphouse.device.analysis.sums import Sums, total
+from pumphouse.report.formats import listing, percent
+
+LOW_FLOW = 0.85  # of the prediction
+HIGH_FLOW = 1.2
+FALL = 0.9  # of an earlier figure
+_FEWEST_READINGS = 10
+_DAYS_COMPARED = 3
+_BEST_SHARE = 0.25
+
+
+class Finding(NamedTuple):
+    code: str
+    tone: Literal["plain", "good", "warning"]
+    text: str
+
+
+def daily_flow_sums(digest: Digest) -> dict[int, Sums]:
+    """The readings to judge each day's flow by, for the days that have enough.
+
+    Float valves throttle the pump as tanks fill, which the board cannot see, so a site with no
+    others is judged by the best quarter of its running.
+    """
+    days = {}
+    for start_s, steps in regroup(digest.steps, DAY_S).items():
+        parts = [step.sums for step in steps if step.sums.pairs]
+        if not digest.identity.tanks:
+            parts = _best(parts)
+        if (sums := total(parts)).pairs >= _FEWEST_READINGS:
+            days[start_s] = sums
+    return days
+
+
+def daily_panel_sums(digest: Digest) -> dict[int, Sums]:
+    enough = (day for day in digest.days if day.sums.sunny >= _FEWEST_READINGS)
+    return {day.start_s: day.sums for day in enough if day.sums.panel_ratio is not None}
+
+
+def findings(digest: Digest) -> list[Finding]:
+    found = [_flow(digest)]
+    if digest.identity.peak_w is not None:
+        found.append(_panels(digest))
+    return found
+
+
+def _best(parts: list[Sums]) -> list[Sums]:
+    wanted = max(_BEST_SHARE * sum(part.pairs for part in parts), _FEWEST_READINGS)
+    best = []
+    for part in sorted(parts, key=lambda part: part.flow_ratio or 0.0, reverse=True):
+        best.append(part)
+        wanted -= part.pairs
+        if wanted <= 0:
+            break
+    return best
+
+
+def _first_and_last(days: dict[int, Sums]) -> tuple[Sums, Sums]:
+    """A few days from each end. They are the same day if there is only one."""
+    sums = list(days.values())
+    each = min(max(len(sums) // 3, 1), _DAYS_COMPARED)
+    return total(sums[:each]), total(sums[-each:])
+
+
+def _share(ratio: float) -> str:
+    return percent(ratio, decimals=0)
+
+
+def _flow(digest: Digest) -> Finding:
+    days = daily_flow_sums(digest)
+    if not days:
+        return Finding("flow-unknown", "plain", _why_flow_is_unknown(digest))
+    first, last = (sums.flow_ratio or 0.0 for sums in _first_and_last(days))
+    ratios = {
+        name: sums.flow_ratio or 0.0
+        for name, sums in digest.by_tank.items()
+        if sums.pairs >= _FEWEST_READINGS
+    }
+    weak = [name for name, ratio in ratios.items() if ratio < LOW_FLOW]
+    lately = f"Flow is {_share(last)} of the prediction"
+    causes = "Look for a worn pump, a blocked filter or a falling water level."
+    if last < FALL * first:
+        return Finding("flow-falling", "warning", f"{lately}, down from {_share(first)}. {causes}")
+    if weak and max(ratios.values()) * FALL > max(ratios[name] for name in weak):
+        return Finding(
+            "tank-flow-low",
+            "warning",
+            f"Flow is well below the prediction only for {listing(weak)}. Look at the valves "
+            "and pipes there before the pump.",
+        )
+    site_file = "If it has always been so, check the site file and the meter's pulses per litre."
+    if last < LOW_FLOW:
+        return Finding("flow-low", "warning", f"{lately}. {causes} {site_file}")
+    if last > HIGH_FLOW:
+        return Finding("flow-high", "warning", f"{lately}. Look for a leak. {site_file}")
+    return Finding("flow-normal", "good", f"{lately}, so the pump shows no sign of wear.")
+
+
+def _why_flow_is_unknown(digest: Digest) -> str:
+    sums = digest.whole.sums
+    if sums.pairs or sums.predictions < 6 * _FEWEST_READINGS:
+        return "The pump did not run steadily for long enough to compare its flow with the model."
+    return "No flow was metered while the pump ran steadily, so its wear cannot be judged."
+
+
+def _panels(digest: Digest) -> Finding:
+    days = daily_panel_sums(digest)
+    if not (digest.whole.sums.suns and digest.whole.sums.powers):
+        return Finding(
+            "panels-unknown",
+            "plain",
+            "Judging the panels takes both an irradiance sensor and a measure of their power.",
+        )
+    if len(days) < 2:
+        return Finding(
+            "panels-unknown", "plain", "Judging the panels takes pumping in fair sun on two days."
+        )
+    first, last = (sums.panel_ratio or 0.0 for sums in _first_and_last(days))
+    lately = f"The panels give {_share(last)} of their rating for the sun on them"
+    if last < FALL * first:
+        return Finding(
+            "panels-falling",
+            "warning",
+            f"{lately}, down from {_share(first)}. Clean them, and look for new shade or a "
+            "loose connector.",
+        )
+    return Finding("panels-steady", "good", f"{lately}, against {_share(first)} at first.")

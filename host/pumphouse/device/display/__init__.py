@@ -1,0 +1,1 @@
+"""How readings appear in a terminal or a pipe."""

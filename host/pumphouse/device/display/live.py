@@ -1,0 +1,55 @@
+"""The live view, which takes over the terminal while it runs."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+
+from pumphouse.device.client import LineCounts
+from pumphouse.device.display.glyphs import ASCII, BLOCKS
+from pumphouse.device.display.screen import Screen
+from pumphouse.device.readings import Event, Reading
+
+_SHORTEST_FRAME_S = 0.08  # a fast virtual board sends more than is worth drawing
+_LONGEST_FRAME_S = 1.0
+
+
+class LiveView:
+    def __init__(self, live: Live, screen: Screen) -> None:
+        self.has_reading = False
+        self._live = live
+        self._screen = screen
+        self._changed = True
+        self._drawn = 0.0
+
+    def show(self, item: Reading | Event) -> None:
+        self._screen.add(item)
+        self._changed = True
+        self.has_reading |= isinstance(item, Reading)
+
+    def trouble(self, subject: str, problem: str | None) -> None:
+        self._screen.troubles[subject] = problem
+        self._changed = True
+
+    def tick(self) -> None:
+        now = time.monotonic()
+        if now - self._drawn >= (_SHORTEST_FRAME_S if self._changed else _LONGEST_FRAME_S):
+            self._live.update(self._screen.frame(*self._live.console.size), refresh=True)
+            self._drawn, self._changed = now, False
+
+
+@contextmanager
+def live_view(console: Console, counts: LineCounts) -> Iterator[LiveView]:
+    """Leaves the last frame on the terminal afterwards."""
+    plain = console.options.ascii_only or console.legacy_windows
+    screen = Screen(counts, ASCII if plain else BLOCKS)
+    live = Live(console=console, screen=True, auto_refresh=False)
+    view = LiveView(live, screen)
+    try:
+        with live:
+            yield view
+    finally:
+        if view.has_reading:
+            console.print(screen.frame(*console.size))

@@ -1,0 +1,157 @@
+"""The charts of a report on a monitor's log."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from pumphouse.device.analysis.digest import DAY_S, Digest, regroup
+from pumphouse.device.analysis.health import HIGH_FLOW, LOW_FLOW
+from pumphouse.device.analysis.sums import Sums, total
+from pumphouse.report.charts import BLUE, GREEN, INK, PALE, SUN, chart, label, legend, shades
+from pumphouse.report.formats import duration
+from pumphouse.report.page import Html
+
+_MOST_POINTS = 700
+_LINES_UP_TO = 6  # tanks. More lines than this cannot be told apart
+
+
+class Timeline:
+    """The digest in steps long enough to draw. A gap in the log is a gap in each line."""
+
+    def __init__(self, digest: Digest) -> None:
+        step_s = digest.scope.step_s
+        span_s = digest.last_s - digest.first_s
+        self.step_s = step_s * max(math.ceil(span_s / step_s / _MOST_POINTS), 1)
+        self._digest = digest
+        self._limits = [_day(digest.first_s), _day(max(digest.last_s, digest.first_s + 5))]
+        self._days: list[float] = []
+        self._sums: list[Sums] = []
+        self._levels: list[dict[str, float | None]] = []
+        earlier_s = None
+        for start_s, steps in regroup(digest.steps, self.step_s).items():
+            if earlier_s is not None and start_s - earlier_s > max(self.step_s, digest.gap_s):
+                self._append(earlier_s + self.step_s, Sums(), {})
+            self._append(start_s, total(step.sums for step in steps), steps[-1].levels)
+            earlier_s = start_s
+
+    def flow_chart(self) -> Html:
+        def draw(figure: Figure, narrow: bool) -> None:
+            axes = figure.subplots()
+            predicted = self._series(lambda sums: sums.mean_predicted_l_s)
+            flow = self._series(lambda sums: sums.mean_flow_l_s)
+            name = "Measured" if self._digest.whole.sums.pairs else "Reported"
+            axes.plot(self._days, predicted, "_-", color=SUN, ms=5, lw=1, label="Predicted")
+            axes.plot(self._days, flow, ".-", color=BLUE, ms=3.5, lw=0.8, label=name)
+            self._finish(axes, "L/s", narrow)
+            legend(axes, narrow)
+
+        return chart(draw, f"Flow while the pump ran, in steps of {duration(self.step_s)}.")
+
+    def sun_chart(self) -> Html:
+        peak_w = self._digest.identity.peak_w or 0.0
+
+        def draw(figure: Figure, narrow: bool) -> None:
+            axes = figure.subplots()
+            if self._digest.whole.sums.suns:
+                sun = self._series(lambda sums: sums.mean_irradiance_w_m2)
+                rated = [value * peak_w / 1000 for value in sun]
+                axes.fill_between(
+                    self._days, rated, color=SUN, alpha=0.35, lw=0, label="Rated, in this sun"
+                )
+            if self._digest.whole.sums.powers:
+                drawn = self._series(lambda sums: sums.mean_panel_w)
+                axes.plot(self._days, drawn, color=BLUE, lw=1, label="Drawn")
+            self._finish(axes, "W", narrow)
+            legend(axes, narrow)
+
+        return chart(draw, "Power from the panels. A stopped pump draws none.")
+
+    def level_chart(self) -> Html:
+        names = self._digest.tank_names
+        rows = [[_or_nan(levels.get(name)) for levels in self._levels] for name in names]
+        if len(names) > _LINES_UP_TO:
+            return self._level_strips(names, rows)
+
+        def draw(figure: Figure, narrow: bool) -> None:
+            axes = figure.subplots()
+            for name, row, colour in zip(names, rows, shades(len(names)), strict=True):
+                axes.plot(self._days, row, color=colour, lw=1.1, label=label(name))
+            self._finish(axes, "", narrow)
+            axes.set_ylim(0, 1.05)
+            axes.yaxis.set_major_formatter(PercentFormatter(1))
+            legend(axes, narrow, axes.get_lines())
+
+        return chart(draw, "How full each tank was.", 2.8, 3.2)
+
+    def _level_strips(self, names: Sequence[str], rows: list[list[float]]) -> Html:
+        def draw(figure: Figure, narrow: bool) -> None:
+            axes = figure.subplots()
+            for floor, row in enumerate(rows):
+                tops = [floor + 0.85 * min(max(level, 0), 1) for level in row]
+                axes.plot(self._days, tops, color=BLUE, lw=0.8)
+            self._finish(axes, "", narrow)
+            axes.set_ylim(0, len(rows))
+            axes.set_yticks(range(len(rows)), [label(name, 12 if narrow else 18) for name in names])
+            for tick in axes.get_yticklabels():
+                tick.set_verticalalignment("bottom")
+
+        caption = "How full each tank was: empty at its own line, and full just under the next."
+        return chart(draw, caption, 0.7 + 0.3 * len(rows))
+
+    def _append(self, start_s: int, sums: Sums, levels: dict[str, float | None]) -> None:
+        self._days.append(_day(start_s + self.step_s / 2))
+        self._sums.append(sums)
+        self._levels.append(levels)
+
+    def _series(self, value: Callable[[Sums], float | None]) -> list[float]:
+        return [_or_nan(value(sums)) for sums in self._sums]
+
+    def _finish(self, axes: Axes, unit: str, narrow: bool) -> None:
+        _date_axis(axes, narrow)
+        axes.set_xlim(min(self._limits[0], self._days[0]), max(self._limits[1], self._days[-1]))
+        axes.set_ylim(bottom=0)
+        axes.set_ylabel(unit)
+
+
+def trend_chart(flow: dict[int, Sums], panels: dict[int, Sums]) -> Html:
+    def draw(figure: Figure, narrow: bool) -> None:
+        axes = figure.subplots()
+        axes.axhspan(LOW_FLOW, HIGH_FLOW, color=PALE, alpha=0.5, lw=0)
+        axes.axhline(1, color=INK, lw=0.6)
+        for days, ratio, colour, name in (
+            (flow, "flow_ratio", BLUE, "Flow, of predicted"),
+            (panels, "panel_ratio", GREEN, "Panels, of rated"),
+        ):
+            if days:
+                noons = [_day(start_s + DAY_S / 2) for start_s in days]
+                ratios = [getattr(sums, ratio) for sums in days.values()]
+                axes.plot(noons, ratios, "o-", color=colour, ms=4, label=name)
+        axes.set_xlim(_day(min(flow | panels)), _day(max(flow | panels) + DAY_S))
+        _date_axis(axes, narrow)
+        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        legend(axes, narrow)
+
+    return chart(draw, "Day by day. Flow within the shaded band is normal.", 2.4)
+
+
+def _date_axis(axes: Axes, narrow: bool) -> None:
+    locator = AutoDateLocator(minticks=2, maxticks=6 if narrow else 12)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    formats = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+    zero_formats = ["%Y", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
+    axes.xaxis.set_major_formatter(
+        ConciseDateFormatter(locator, None, formats, None, zero_formats, show_offset=False)  # type: ignore[no-untyped-call]
+    )
+
+
+def _day(time_s: float) -> float:
+    """matplotlib counts days from 1970, as the log counts seconds."""
+    return time_s / DAY_S
+
+
+def _or_nan(value: float | None) -> float:
+    return math.nan if value is None else value

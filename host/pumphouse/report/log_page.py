@@ -1,0 +1,169 @@
+"""The HTML report on a monitor's log."""
+
+from pumphouse.device.analysis.digest import Digest
+from pumphouse.device.analysis.health import daily_flow_sums, daily_panel_sums, findings
+from pumphouse.device.analysis.sums import SETTLED_S, SUN_BAND_W_M2, Sums
+from pumphouse.device.display import describe
+from pumphouse.device.fields import local_time
+from pumphouse.report import page
+from pumphouse.report.formats import count, duration, listing, litres, number, percent
+from pumphouse.report.log_charts import Timeline, trend_chart
+from pumphouse.report.page import Html, Stat
+from pumphouse.wording import ALARM_TEXT
+
+__all__ = ["log_page"]
+
+_MOST_ALARMS = 200
+_DAYS_UNFOLDED = 31
+
+
+def log_page(digest: Digest) -> Html:
+    timeline, sums = Timeline(digest), digest.whole.sums
+    standing = [describe.with_tank(one.code, one.tank) for one in digest.alarms if one.standing]
+    return page.page(
+        digest.identity.site or digest.identity.board_id,
+        f"Logged from {_when(digest.first_s)} to {_when(digest.last_s)}",
+        _headline(digest),
+        page.notice(f"Alarms standing as the log ends: {listing(standing)}.", "bad")
+        if standing
+        else "",
+        *(page.notice(found.text, found.tone) for found in findings(digest)),
+        _flow_section(digest, timeline),
+        page.section("Panels", timeline.sun_chart()) if sums.powers or sums.suns else "",
+        page.section("Tanks", timeline.level_chart(), _tank_table(digest))
+        if digest.tank_names
+        else "",
+        page.section("Day by day", _day_table(digest)),
+        _alarm_section(digest),
+        page.section("About this log", page.bullets(_notes(digest)), _event_table(digest)),
+    )
+
+
+def _when(time_s: float) -> str:
+    return f"{local_time(time_s):%Y-%m-%d %H:%M}"
+
+
+def _share(ratio: float | None) -> str:
+    return "–" if ratio is None else percent(ratio, decimals=0)
+
+
+def _headline(digest: Digest) -> Html:
+    pumped = digest.whole.pumped
+    energy = [Stat("Energy", f"{number(pumped.energy_wh / 1000)} kWh")] if pumped.energy_wh else []
+    return page.stats(
+        [
+            Stat("Water pumped", litres(pumped.litres)),
+            Stat("Pump ran", duration(pumped.run_s), count(pumped.starts, "start")),
+            *energy,
+            Stat("Alarms", str(len(digest.alarms)), tone="warning" if digest.alarms else "plain"),
+            Stat("Logged", duration(digest.whole.logged_s), count(digest.restarts, "restart")),
+        ]
+    )
+
+
+def _flow_section(digest: Digest, timeline: Timeline) -> Html:
+    flow, panels = daily_flow_sums(digest), daily_panel_sums(digest)
+    sums = digest.whole.sums
+    return page.section(
+        "Measured against predicted",
+        trend_chart(flow, panels) if len(flow | panels) > 1 else "",
+        timeline.flow_chart()
+        if sums.flows or sums.predictions
+        else page.paragraph("No flow was logged."),
+    )
+
+
+def _tank_table(digest: Digest) -> Html:
+    rows = []
+    for name in digest.tank_names:
+        levels = [level for step in digest.steps if (level := step.levels.get(name)) is not None]
+        sums = digest.by_tank.get(name, Sums())
+        flows = (sums.paired_flow_l_s, sums.paired_predicted_l_s)
+        rows.append(
+            [
+                name,
+                _share(min(levels, default=None)),
+                *(number(flow / sums.pairs) if sums.pairs else "–" for flow in flows),
+                _share(sums.flow_ratio),
+            ]
+        )
+    return page.table(["Tank", "Lowest level", "Flow (L/s)", "Predicted (L/s)", "Ratio"], rows)
+
+
+def _day_table(digest: Digest) -> Html:
+    flow, panels = daily_flow_sums(digest), daily_panel_sums(digest)
+    on_panels = bool(digest.whole.sums.powers)
+    headings = ["Day", "Water (L)", "Ran", "Starts", "Flow, of predicted"]
+    headings += ["Energy (kWh)", "Panels, of rated"] * on_panels
+    rows = [
+        [
+            f"{local_time(day.start_s):%d %b %Y}",
+            f"{day.pumped.litres:,.0f}",
+            duration(day.pumped.run_s),
+            str(day.pumped.starts),
+            _share(flow.get(day.start_s, Sums()).flow_ratio),
+            *[
+                f"{day.pumped.energy_wh / 1000:,.2f}",
+                _share(panels.get(day.start_s, Sums()).panel_ratio),
+            ]
+            * on_panels,
+            duration(day.logged_s),
+        ]
+        for day in digest.days
+    ]
+    days = page.table([*headings, "Logged"], rows)
+    return page.details(count(len(rows), "day"), days) if len(rows) > _DAYS_UNFOLDED else days
+
+
+def _alarm_section(digest: Digest) -> Html:
+    if not digest.alarms:
+        return page.section("Alarms", page.paragraph("No reading showed an alarm."))
+    latest = digest.alarms[-_MOST_ALARMS:]
+    rows = (
+        [
+            describe.with_tank(spell.code, spell.tank),
+            _when(spell.first_s),
+            duration(spell.last_s - spell.first_s) + ", standing" * spell.standing,
+        ]
+        for spell in latest
+    )
+    codes = dict.fromkeys(spell.code for spell in digest.alarms if spell.code in ALARM_TEXT)
+    return page.section(
+        "Alarms",
+        page.paragraph(f"The last {len(latest)}.") if len(latest) < len(digest.alarms) else "",
+        page.table(["Alarm", "From", "For"], rows, text_columns=2),
+        page.bullets(f"{code}: {ALARM_TEXT[code]}" for code in codes),
+    )
+
+
+def _event_table(digest: Digest) -> str:
+    rows = [
+        [_when(one.time_s), describe.event(one.kind, one.code, one.tank)] for one in digest.events
+    ]
+    events = page.table(["When", "Event"], rows, text_columns=2)
+    return page.details("The latest boots, crashes and commands", events) if rows else ""
+
+
+def _notes(digest: Digest) -> list[str]:
+    identity, scope = digest.identity, digest.scope
+    notes = [
+        f"{count(digest.whole.sums.readings, 'reading')} from {identity.board} "
+        f"{identity.board_id}, firmware {identity.firmware}. Times are by the "
+        f"{'board' if scope.by_board_clock else 'logging computer'}'s clock.",
+        "Totals come from the board's own counters. They leave out any gap in the log that "
+        "runs past midnight: `pumphouse history` has those days whole.",
+        f"Flows are compared from {SETTLED_S} s after the pump or a valve switches.",
+    ]
+    if not identity.tanks:
+        notes.append(
+            "Float valves throttle the pump as tanks fill, so each day's flow is judged by the "
+            "best quarter of its running."
+        )
+    if digest.whole.sums.sunny:
+        notes.append(
+            f"The panels are compared with their rating in sun of {SUN_BAND_W_M2[0]} to "
+            f"{SUN_BAND_W_M2[1]} W/m². Heat and wiring always cost some: it is a fall that matters."
+        )
+    if scope.other_boards:
+        notes.append(f"The log also holds {listing(scope.other_boards)}: choose with --board.")
+    return notes

@@ -1,0 +1,143 @@
+"""A real Mosquitto on loopback, with a private CA and a password file when they are wanted."""
+
+import datetime
+import getpass
+import ipaddress
+import json
+import os
+import shutil
+import socket
+import subprocess
+import threading
+from contextlib import contextmanager
+
+import pytest
+
+from tests.support.scripted_board import wait_until
+
+HOST = "127.0.0.1"
+
+
+def _program(name):
+    # A normal user's PATH lacks the folders that hold servers.
+    folders = [os.environ.get("PATH", ""), "/usr/sbin", "/usr/local/sbin", "/opt/homebrew/sbin"]
+    found = shutil.which(name, path=os.pathsep.join(folders))
+    return found or pytest.skip(f"{name} is not installed (apt-get install mosquitto)")
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind((HOST, 0))
+        return probe.getsockname()[1]
+
+
+def make_certificates(folder):
+    """ca.pem, and server and client .pem and .key that it has signed."""
+    x509 = pytest.importorskip("cryptography.x509")
+    from cryptography.hazmat.primitives import hashes, serialization
+    from cryptography.hazmat.primitives.asymmetric import ec
+
+    now, day = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1)
+    keys = {name: ec.generate_private_key(ec.SECP256R1()) for name in ("ca", "server", "client")}
+    signer = keys["ca"].public_key()
+    for name, key in keys.items():
+        is_ca = name == "ca"
+        builder = x509.CertificateBuilder(
+            issuer_name=x509.Name.from_rfc4514_string("CN=ca"),
+            subject_name=x509.Name.from_rfc4514_string(f"CN={name}"),
+            public_key=key.public_key(),
+            serial_number=x509.random_serial_number(),
+            not_valid_before=now - day,
+            not_valid_after=now + day,
+        )
+        for extension, critical in (
+            (x509.BasicConstraints(is_ca, None), True),
+            (x509.KeyUsage(True, *[False] * 4, is_ca, is_ca, False, False), True),
+            (x509.SubjectKeyIdentifier.from_public_key(key.public_key()), False),
+            (x509.AuthorityKeyIdentifier.from_issuer_public_key(signer), False),
+            (x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address(HOST))]), False),
+        ):
+            builder = builder.add_extension(extension, critical)
+        pem = serialization.Encoding.PEM
+        signed = builder.sign(keys["ca"], hashes.SHA256())
+        (folder / f"{name}.pem").write_bytes(signed.public_bytes(pem))
+        (folder / f"{name}.key").write_bytes(
+            key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+        )
+
+
+class Mosquitto:
+    """`port` is set up as asked. `open_port` is plain and anonymous, for the test to listen on."""
+
+    def __init__(self, folder, tls=False, login=None, client_certificate=False):
+        pytest.importorskip("paho.mqtt")
+        self.folder = folder
+        self.port, self.open_port = _free_port(), _free_port()
+        self.url = f"{'mqtts' if tls else 'mqtt'}://{HOST}:{self.port}"
+        self._command = [_program("mosquitto"), "-c", str(folder / "mosquitto.conf")]
+        # As root it would otherwise become the user "mosquitto", who cannot read this folder.
+        lines = [f"user {getpass.getuser()}", "per_listener_settings true", "log_type all"]
+        lines += ["max_queued_messages 0", "persistence true", f"persistence_location {folder}/"]
+        lines += [f"listener {self.open_port} {HOST}", "allow_anonymous true"]
+        lines += [f"listener {self.port} {HOST}", f"allow_anonymous {str(not login).lower()}"]
+        if tls:
+            make_certificates(folder)
+            lines += [f"cafile {folder}/ca.pem", f"certfile {folder}/server.pem"]
+            lines += [f"keyfile {folder}/server.key"]
+            lines += [f"require_certificate {str(client_certificate).lower()}"]
+        if login:
+            passwords = folder / "passwords"
+            subprocess.run(
+                [_program("mosquitto_passwd"), "-b", "-c", passwords, *login], check=True
+            )
+            lines.append(f"password_file {passwords}")
+        (folder / "mosquitto.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    @property
+    def log(self):
+        return (self.folder / "mosquitto.log").read_text(encoding="utf-8", errors="replace")
+
+    def start(self):
+        with open(self.folder / "mosquitto.log", "wb") as log:
+            self._process = subprocess.Popen(self._command, stdout=log, stderr=log)
+        wait_until(lambda: " running" in self.log or self._process.poll() is not None)
+        assert self._process.poll() is None, self.log
+
+    def stop(self):
+        self._process.terminate()
+        self._process.wait(30)
+
+    @contextmanager
+    def listener(self, name="listener"):
+        """Hears every topic. The broker keeps its messages while it is away."""
+        from paho.mqtt.client import CallbackAPIVersion, Client
+
+        heard, subscribed = Heard(), threading.Event()
+        client = Client(CallbackAPIVersion.VERSION2, name, clean_session=False)
+        client.on_connect = lambda *_: client.subscribe("#", qos=1)
+        client.on_subscribe = lambda *_: subscribed.set()
+        client.on_message = lambda _client, _data, message: heard.append(message)
+        client.reconnect_delay_set(0.1, 0.1)
+        client.connect(HOST, self.open_port)
+        client.loop_start()
+        try:
+            assert subscribed.wait(30)
+            yield heard
+        finally:
+            client.disconnect()
+            client.loop_stop()
+
+
+class Heard(list):
+    def texts(self, ending):
+        return [message.payload.decode() for message in self[:] if message.topic.endswith(ending)]
+
+    def objects(self, ending):
+        return [json.loads(text) for text in self.texts(ending)]
