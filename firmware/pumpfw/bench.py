@@ -1,0 +1,73 @@
+"""Sensor values from the serial line, for a board with nothing wired to it. Bench flashes only."""
+
+from time import sleep_ms
+
+from pumpcore.signals import AUTO, HAND, OFF, Readings
+from pumpfw.commands import whole
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pumpfw.station import Station
+
+_WHILE_PUMPING = ("flow_l_s", "pressure_m", "panel_w")
+_STEPS_TO_REPLY = 10
+_FLAGS = ("source_low", "pressure_high", "daylight")
+
+
+def _number(value: "Any") -> "float | None":
+    if value is not None and (type(value) not in (int, float) or not -1e6 < value < 1e6):
+        raise ValueError
+    return None if value is None else float(value)
+
+
+class BenchSensors:
+    def __init__(self, station: "Station") -> None:
+        self._station = station
+        self._count = len(station.site["tanks"])
+        self._unused = Readings(self._count)
+        self._values: "dict[str, Any]" = {}
+        self._provoked = None
+        self._steps_to_go = 0
+        self._ml = 0.0
+
+    def take(self, fields: "dict[str, Any]") -> None:
+        """The fields of a `sense` command: all of them, or with a ValueError none."""
+        values = dict(self._values)
+        for name, value in fields.items():
+            if name == "levels" and type(value) is list:
+                first = whole(fields.get("first", 0), 0, self._count - len(value))
+                levels = list(values.get(name, [None] * self._count))
+                levels[first : first + len(value)] = [_number(level) for level in value]
+                values[name] = levels
+            elif name in ("high_wet", "low_dry"):
+                values[name] = whole(value, 0, (1 << self._count) - 1)
+            elif name in _WHILE_PUMPING or name == "irradiance_w_m2":
+                values[name] = _number(value)
+            elif (name in _FLAGS and type(value) is bool) or (
+                name == "switch" and value in (AUTO, OFF, HAND)
+            ):
+                values[name] = value
+            elif name != "first" and (name != "provoke" or value not in ("hang", "crash")):
+                raise ValueError
+        self._values = values
+        if "provoke" in fields:
+            self._provoked = fields["provoke"]
+            self._steps_to_go = _STEPS_TO_REPLY
+
+    def read(self, elapsed_ms: int, readings: Readings) -> None:
+        station = self._station
+        self._steps_to_go -= 1
+        if self._provoked and self._steps_to_go < 0:
+            while self._provoked == "hang":
+                sleep_ms(100)
+            raise RuntimeError("provoked on the bench")
+        station.hardware.read(elapsed_ms, self._unused)  # which keeps the clock going
+        readings.day_ms = self._unused.day_ms
+        for name, value in self._values.items():
+            stopped = value and name in _WHILE_PUMPING and not station.outputs.pump
+            setattr(readings, name, 0.0 if stopped else value)
+        self._ml += max(readings.flow_l_s or 0.0, 0.0) * elapsed_ms
+        readings.metered_ml = int(self._ml)
+        self._ml -= readings.metered_ml

@@ -1,0 +1,68 @@
+"""What takes the place of parts that have no valid settings, so that the board can say so."""
+
+from pumpcore.reasons import LOCKED_OUT
+from pumpcore.signals import OFF, Outputs
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pumpcore.signals import Readings
+
+NO_SETTINGS = "no-settings"
+
+
+class HoldingController:
+    """Keeps every output off but the alarm, and hands the stored lock-outs back untouched."""
+
+    mode = OFF
+    flow_l_s = expected_flow_l_s = None
+    flow_estimated = False
+    pumped_ml = 0
+
+    def __init__(self, saved: "dict[str, Any] | None") -> None:
+        self._saved = saved
+        self._events = [("alarm", NO_SETTINGS, None)]
+        self._outputs = Outputs()
+        self._outputs.alarm = True
+        self._outputs.why = LOCKED_OUT
+
+    def step(self, elapsed_ms: int, readings: "Readings") -> Outputs:
+        return self._outputs
+
+    def take_events(self) -> "list[tuple[str, str, None]]":
+        events, self._events = self._events, []
+        return events
+
+    def alarms(self) -> "list[tuple[str, None]]":
+        return [(NO_SETTINGS, None)]
+
+    def snapshot(self) -> "dict[str, Any] | None":
+        return self._saved
+
+    def level(self, tank: int) -> None:
+        return None
+
+    def report(self, code: str, active: bool) -> None:
+        pass
+
+
+class UnknownHardware:
+    """With the wiring unknown, no pin is safe to touch. The relays' resistors hold them off."""
+
+    bus_fault = False
+
+    def __init__(self) -> None:
+        self.clock = self
+
+    def now(self) -> None:
+        return None
+
+    def read(self, elapsed_ms: int, readings: "Readings") -> None:
+        pass
+
+    def write(self, outputs: Outputs) -> None:
+        pass
+
+    def all_off(self) -> None:
+        pass

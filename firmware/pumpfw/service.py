@@ -1,0 +1,134 @@
+"""One run of the firmware, from loading its settings to leaving every output off."""
+
+import gc
+import io
+import sys
+from binascii import hexlify
+
+import machine
+import micropython
+
+from pumpcore import __version__
+from pumpfw import storage
+from pumpfw.hardware import Hardware
+from pumpfw.loop import Loop
+from pumpfw.records import CODE_LENGTH, Records
+from pumpfw.station import Station
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+__all__ = ["run"]
+
+SITE_VERSION = 1
+
+
+def run(slot: str, watchdog: "Any", confirm: "Callable[[], None] | None", rolled_back: bool) -> int:
+    """Control the pump until a maintenance command, and return the seconds that it asked for.
+
+    Ctrl-C and any exception end at the REPL, where the watchdog resets the board. `confirm` is
+    given on a new version's trial, and called once that has run well.
+    """
+    station = _assemble(slot, watchdog, on_trial=confirm is not None)
+    stopped = "crash"
+    try:
+        micropython.kbd_intr(-1)  # the link watches for Ctrl-C instead
+        _note_boot(station, rolled_back)
+        maintenance_s = Loop(station, watchdog).run(confirm)
+        stopped = "maintenance"
+        return maintenance_s
+    except KeyboardInterrupt:
+        stopped = "interrupt"
+        raise
+    except Exception as error:
+        station.hardware.all_off()  # before the note, which needs memory that may have run out
+        station.note("crash", _describe(error))
+        raise
+    finally:
+        station.hardware.all_off()
+        watchdog.feed()
+        station.save_all(stopped)
+
+
+def _settings(slot: str, name: str) -> "Any":
+    settings = storage.read(slot + "/" + name + ".settings")
+    if settings is None:
+        raise ValueError("damaged %s settings" % name)
+    return settings
+
+
+def _assemble(slot: str, watchdog: "Any", on_trial: bool) -> Station:
+    hardware: "Any" = None
+    records = Records()
+    site = {"site": "", "board": None, "build": None, "tanks": [], "peak_w": None}
+    problem = None
+    try:
+        hardware = Hardware(_settings(slot, "hardware"))
+        stored = _settings(slot, "site")
+        if stored.pop("version") != SITE_VERSION:
+            raise ValueError("site settings of another version")
+        site = stored
+        if records.newer:
+            raise ValueError("records of a newer firmware")
+        watchdog.feed()
+        gc.collect()
+        from pumpcore.control import Controller
+
+        controller: "Any" = Controller(_settings(slot, "controller"), records.controller)
+    except Exception as error:
+        if on_trial:
+            raise
+        from pumpfw import hold
+
+        problem = _describe(error)
+        site["tanks"], site["bench"] = site["tanks"] if hardware else [], False
+        hardware = hardware or hold.UnknownHardware()
+        controller = hold.HoldingController(records.controller)
+    records.controller = None  # it is large, and has been used
+    site.update(
+        id=hexlify(machine.unique_id()).decode(),
+        firmware=__version__,
+        slot=slot,
+        state="no-settings" if problem else "service",
+    )
+    station = Station(site, hardware, controller, records)
+    station.on_trial = on_trial
+    if problem:
+        station.note("crash", problem)
+    if site["bench"]:
+        from pumpfw.bench import BenchSensors
+
+        station.sensors = BenchSensors(station)
+    watchdog.feed()
+    gc.collect()
+    return station
+
+
+def _note_boot(station: Station, rolled_back: bool) -> None:
+    records = station.records
+    # An RP2 reports every reset that it makes itself as the watchdog's, so the records come first.
+    cause = "rollback" if rolled_back else "update" if station.on_trial else records.stopped
+    if cause is None:
+        causes = {machine.PWRON_RESET: "power", machine.WDT_RESET: "watchdog"}
+        cause = causes.get(machine.reset_cause(), "reset")
+    station.note("boot", cause)
+    records.changed = True
+    if cause != "power":
+        station.save_all()
+
+
+def _describe(error: Exception) -> str:
+    """Where an exception arose and what it says, in plain ASCII that fits an event."""
+    stream = io.StringIO()
+    sys.print_exception(error, stream)
+    places = [
+        line.split('"') for line in stream.getvalue().split("\n") if line.startswith("  File")
+    ]
+    place = ""
+    if places:
+        name = places[-1][1].split("/")[-1]
+        place = "%s:%s " % (name, places[-1][2].split()[2].rstrip(","))
+    text = "%s%s: %s" % (place, type(error).__name__, error)
+    return "".join([c if " " <= c <= "~" and c not in '"\\' else "?" for c in text[:CODE_LENGTH]])

@@ -1,0 +1,124 @@
+"""Joins the controller to the hardware and the records: read, decide, switch, count."""
+
+from time import ticks_diff, ticks_us
+
+from pumpcore.signals import Outputs, Readings
+from pumpfw.totals import ALARMS, STARTS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from pumpfw.records import Records
+
+BUS_FAULT = "bus-fault"
+STORAGE_FAULT = "storage-fault"
+
+_ROUTINE_EVENTS = ("start", "stop", "fill")  # stored, they would soon bury every alarm
+_MOST_UNSENT_EVENTS = 48
+_SETTLE_S = 5
+
+
+class Station:
+    def __init__(
+        self, site: "dict[str, Any]", hardware: "Any", controller: "Any", records: "Records"
+    ) -> None:
+        self.site = site
+        self.hardware = hardware
+        self.sensors = hardware  # or the bench's stand-in for them
+        self.controller = controller
+        self.records = records
+        self.readings = Readings(len(site["tanks"]))
+        self.outputs = Outputs()
+        self.on_trial = False  # a new version neither switches nor stores anything at first
+        self.unsent_events: "list[tuple[int, int | None, str, str, int | None]]" = []
+        self.up_s = 0
+        self.saves = 0
+        self.saving_us = 0  # since the loop last looked
+        self._ms = 0
+        self._counted_s = 0
+        self._pump_on = False
+
+    def time_s(self) -> "int | None":
+        """Local time, in seconds from 1970."""
+        clock = self.hardware.clock
+        now = clock.now()
+        return None if now is None else now + clock.utc_offset_s
+
+    def control(self, elapsed_ms: int) -> None:
+        readings, controller, records = self.readings, self.controller, self.records
+        self._ms += elapsed_ms
+        self.up_s += self._ms // 1000
+        self._ms %= 1000
+        self.sensors.read(elapsed_ms, readings)
+        outputs = self.outputs = controller.step(elapsed_ms, readings)
+        records.totals.count(elapsed_ms, self._pump_on, controller.pumped_ml, readings.panel_w or 0)
+        for kind, code, tank in controller.take_events():
+            self.note(kind, code or outputs.why, tank)
+        if outputs.save:
+            records.changed = True
+        if self.on_trial:
+            return
+        if outputs.pump and not self._pump_on:
+            # Stored first, so that a start which browns the board out is still counted.
+            records.totals.today[STARTS] += 1
+            self.save_state()
+        self._pump_on = outputs.pump
+        self.hardware.write(outputs)
+
+    def note(self, kind: str, code: str, tank: "int | None" = None) -> None:
+        """Record an event, and queue it for the host."""
+        time_s = self.time_s()
+        if len(self.unsent_events) < _MOST_UNSENT_EVENTS:
+            self.unsent_events.append((self.up_s, time_s, kind, code, tank))
+        if kind not in _ROUTINE_EVENTS:
+            self.records.add_event(time_s, self.up_s, kind, code, tank)
+        if kind == "alarm":
+            self.records.totals.today[ALARMS] += 1
+
+    def keep_records(self) -> bool:
+        """Make the one write that is most due, if any is."""
+        records = self.records
+        if self.on_trial:
+            return False
+        if self.up_s > self._counted_s:
+            records.pass_seconds(self.up_s - self._counted_s)
+            self._counted_s = self.up_s
+            self.controller.report(BUS_FAULT, self.hardware.bus_fault)
+            time_s = self.time_s()
+            if (time_s or self.up_s >= _SETTLE_S) and records.totals.day_is_over(time_s):
+                self._store(lambda: records.close_day(time_s))
+                return True
+        # A supply that comes and goes every few seconds, as at dawn, causes no writes at all.
+        if self.up_s < _SETTLE_S:
+            return False
+        if records.state_is_due():
+            self.save_state()
+            if not records.changed:
+                self._store(records.save_events)
+        elif records.events_are_due():
+            self._store(records.save_events)
+        else:
+            return False
+        return True
+
+    def save_state(self, stopped: "str | None" = None) -> None:
+        self._store(lambda: self.records.save_state(self.controller.snapshot(), stopped))
+
+    def save_all(self, stopped: "str | None" = None) -> None:
+        if not self.on_trial:
+            self.save_state(stopped)
+            self._store(self.records.save_events)
+
+    def _store(self, write: "Callable[[], None]") -> None:
+        """A flash that is full or worn out raises an alarm, and the pumping goes on."""
+        began_us = ticks_us()
+        failed = False
+        try:
+            write()
+        except OSError:
+            failed = True
+        self.controller.report(STORAGE_FAULT, failed)
+        self.saves += 1
+        self.saving_us += ticks_diff(ticks_us(), began_us)
