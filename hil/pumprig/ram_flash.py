@@ -16,6 +16,8 @@ _ERASED = b"\xff" * BLOCK_SIZE
 class RamFlash:
     """`page` is the least that littlefs programs: 256 bytes on a Pico, and 32 on an ESP32."""
 
+    _mounted = False
+
     def __init__(self, blocks: int, page: int, image: "bytes | None" = None) -> None:
         self.image = bytearray(image or _ERASED * blocks)
         self.erases = [0] * blocks
@@ -28,10 +30,9 @@ class RamFlash:
     def mount(self) -> None:
         """Make it the current folder, in place of the chip mounted before."""
         os.chdir("/")
-        try:
+        if RamFlash._mounted:
             vfs.umount("/board")
-        except OSError:
-            pass
+        RamFlash._mounted = True
         vfs.mount(vfs.VfsLfs2(self, progsize=self._page), "/board")
         os.chdir("/board")
 

@@ -1,0 +1,5 @@
+"""The virtual board: the firmware in real MicroPython, wired to a simulated site. Linux only."""
+
+from pumprig.virtual.board import VirtualBoard
+
+__all__ = ["VirtualBoard"]

@@ -1,0 +1,86 @@
+"""The board's time. It passes only in sleeps, and that is when interrupts and timers run."""
+
+import rig_console
+from rig_wire import ask, facts
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+TICKS_PERIOD = 1 << 30
+_SLICE_MS = 250  # so that Ctrl-C reaches a long sleep
+
+now_us = facts["now_ms"] * 1000
+at_repl = False  # the rig then runs in real time, for the sake of whoever is typing
+inputs: "dict[int, int]" = {}
+inputs_stale = True
+edge_handlers: "dict[int, Any]" = {}
+timers: "list[Any]" = []
+_rig_ms = facts["now_ms"]
+
+
+def ticks_ms() -> int:
+    return int((now_us // 1000 + facts["ticks_offset_ms"]) % TICKS_PERIOD)
+
+
+def ticks_us() -> int:
+    return int((now_us + facts["ticks_offset_ms"] * 1000) % TICKS_PERIOD)
+
+
+def ticks_add(ticks: int, delta: int) -> int:
+    return (ticks + delta) % TICKS_PERIOD
+
+
+def ticks_diff(end: int, start: int) -> int:
+    return (end - start + TICKS_PERIOD // 2) % TICKS_PERIOD - TICKS_PERIOD // 2
+
+
+def wait(ms: int, until_input: bool = False) -> None:
+    """One exchange with the rig. It may end early for a timer, and late on a fast board."""
+    global now_us, inputs_stale, _rig_ms
+    ms = min([ms, _SLICE_MS] + [max(timer.due_ms - _rig_ms, 0) for timer in timers])
+    _rig_ms, edges, levels, received, send_room = ask(
+        "sleep", ms, at_repl, until_input, rig_console.receive_room()
+    )
+    inputs_stale = False
+    for at_us, pin, level in edges:
+        inputs[pin] = level
+        if pin in edge_handlers:
+            now_us = at_us
+            edge_handlers[pin](level)
+    now_us = _rig_ms * 1000
+    inputs.update(levels)
+    for timer in timers[:]:
+        if timer.due_ms <= _rig_ms:
+            timer.fire()
+    rig_console.exchange(bytes.fromhex(received), send_room)
+
+
+def sleep_ms(ms: int) -> None:
+    end_ms = _rig_ms + ms
+    wait(max(ms, 0))
+    while _rig_ms < end_ms:
+        wait(end_ms - _rig_ms)
+
+
+def sleep_us(us: int) -> None:
+    global now_us
+    if us >= 1000:
+        sleep_ms(us // 1000)
+    now_us += us % 1000
+
+
+def sleep(seconds: float) -> None:
+    sleep_ms(int(seconds * 1000))
+
+
+def read_byte() -> int:
+    """Block until the serial port has one."""
+    while not rig_console.received:
+        wait(_SLICE_MS, until_input=True)
+    return rig_console.take()
+
+
+def time() -> int:
+    """Seconds from the chip's own epoch, by a clock that nothing has set."""
+    return int(facts["rtc_s"] + (now_us // 1000 - facts["now_ms"]) // 1000)

@@ -1,0 +1,208 @@
+"""The `machine` module of the virtual board."""
+
+import rig_clock
+from rig_wire import ask, facts, flush, tell
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_ESP32 = facts["platform"] == "esp32"
+PWRON_RESET, HARD_RESET, WDT_RESET = 1, 2, 3
+
+_modes: "dict[int, int]" = {}
+_latches: "dict[int, int]" = {}
+_pulls: "dict[int, int | None]" = {}
+
+
+class Pin:
+    IN, OUT, OPEN_DRAIN = 0, 1, 2
+    PULL_UP, PULL_DOWN = 1, 2
+    IRQ_FALLING, IRQ_RISING = 4, 8
+
+    def __init__(self, number: int, mode: int = -1, pull: "Any" = -1, value: "Any" = None) -> None:
+        if number not in facts["pins"]:
+            raise ValueError("invalid pin")
+        self.number = number
+        self.init(mode, pull, value)
+
+    def init(self, mode: int = -1, pull: "Any" = -1, value: "Any" = None) -> None:
+        if mode > Pin.IN and self.number in facts["input_only"]:
+            raise ValueError("pin can only be input")
+        if value is not None:
+            _latches[self.number] = int(bool(value))
+        if pull != -1:
+            _pulls[self.number] = pull
+        if mode != -1:
+            _modes[self.number] = mode
+            self._drive()
+
+    def _drive(self) -> None:
+        mode, level = _modes.get(self.number), _latches.get(self.number, 0)
+        driven = mode == Pin.OUT or (mode == Pin.OPEN_DRAIN and not level)
+        tell("pin", self.number, level if driven else None)
+        flush()
+        rig_clock.inputs_stale = True  # an input may follow an output at once, as on a bus
+
+    def value(self, level: "Any" = None) -> "int | None":
+        number = self.number
+        if level is not None:
+            _latches[number] = int(bool(level))
+            self._drive()
+            return None
+        if _modes.get(number) == Pin.OUT:
+            return _latches.get(number, 0)
+        if rig_clock.inputs_stale:
+            rig_clock.inputs_stale = False
+            rig_clock.inputs.update(ask("inputs"))
+        return rig_clock.inputs.get(number, int(_pulls.get(number) == Pin.PULL_UP))
+
+    __call__ = value
+
+    def on(self) -> None:
+        self.value(1)
+
+    def off(self) -> None:
+        self.value(0)
+
+    def irq(self, handler: "Any", trigger: int = 12, **options: bool) -> None:
+        if _ESP32 and "hard" in options:
+            raise TypeError("extra keyword arguments given")
+
+        def on_edge(level: int) -> None:
+            if handler and trigger & (Pin.IRQ_RISING if level else Pin.IRQ_FALLING):
+                handler(self)
+
+        rig_clock.edge_handlers[self.number] = on_edge
+
+
+class _Rp2Adc:
+    def __init__(self, pin: Pin) -> None:
+        if pin.number not in facts["analog"]:
+            raise ValueError("Pin doesn't have ADC capabilities")
+        self._number = pin.number
+
+    def read_u16(self) -> int:
+        count = min(max(round(float(ask("volts", self._number)) / 3.3 * 4095), 0), 4095)
+        return count << 4 | count >> 8
+
+
+class _Esp32Adc:
+    ATTN_11DB = 3
+
+    def __init__(self, pin: Pin, atten: int = 0) -> None:
+        if pin.number not in facts["analog"]:
+            raise ValueError("invalid pin")
+        self._number = pin.number
+        self._top_mv = 3139 if atten == _Esp32Adc.ATTN_11DB else 1100
+
+    def read_uv(self) -> int:
+        # The converter is blind below about 0.14 V, and reports whole millivolts.
+        millivolts = round(float(ask("volts", self._number)) * 1000)
+        return min(max(millivolts, 142), self._top_mv) * 1000
+
+
+ADC = _Esp32Adc if _ESP32 else _Rp2Adc
+
+
+class PWM:
+    def __init__(self, pin: Pin, freq: int, duty_u16: int = 0) -> None:
+        self._number = pin.number
+        self.duty_u16(duty_u16)
+
+    def duty_u16(self, duty: int) -> None:
+        if not 0 <= duty <= 65535:
+            raise ValueError("duty_u16 must be from 0 to 65535")
+        tell("pwm", self._number, duty / 65535)
+
+
+class I2C:
+    def __init__(self, number: int, scl: Pin, sda: Pin, freq: int = 0, timeout: int = 0) -> None:
+        for pin in (scl, sda):
+            pin.init(Pin.IN, Pin.PULL_UP)
+
+    def writeto_mem(self, address: int, register: int, data: bytes) -> None:
+        ask("i2c", address, (bytes([register]) + data).hex(), 0)
+
+    def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
+        return bytes.fromhex(ask("i2c", address, bytes([register]).hex(), count))
+
+    def readfrom_mem_into(self, address: int, register: int, buffer: bytearray) -> None:
+        buffer[:] = self.readfrom_mem(address, register, len(buffer))
+
+
+class UART:
+    def __init__(self, number: int, baudrate: int = 9600, **options: object) -> None:
+        self._number = number
+        self._waiting = b""
+
+    def any(self) -> int:
+        self._waiting = (self._waiting + bytes.fromhex(ask("uart", self._number)))[:256]
+        return len(self._waiting)
+
+    def read(self, count: int) -> "bytes | None":
+        data, self._waiting = self._waiting[:count], self._waiting[count:]
+        return data or None
+
+
+class WDT:
+    def __init__(self, id: int = 0, timeout: int = 5000) -> None:
+        if timeout > 8388 and not _ESP32:
+            raise ValueError("timeout exceeds 8388")
+        tell("watchdog", timeout)
+        flush()
+
+    def feed(self) -> None:
+        tell("feed")
+
+
+class Timer:
+    ONE_SHOT, PERIODIC = 0, 1
+
+    def __init__(self, number: int = -1) -> None:
+        if number not in (range(4) if _ESP32 else (-1,)):
+            raise ValueError("Timer doesn't exist")
+
+    def init(self, period: int, callback: "Any", mode: int = PERIODIC) -> None:
+        self.deinit()
+        self._period_ms, self._callback, self._mode = period, callback, mode
+        self.due_ms = rig_clock.now_us // 1000 + period
+        rig_clock.timers.append(self)
+
+    def deinit(self) -> None:
+        if self in rig_clock.timers:
+            rig_clock.timers.remove(self)
+
+    def fire(self) -> None:
+        self.due_ms += self._period_ms
+        if self._mode == Timer.ONE_SHOT:
+            self.deinit()
+        self._callback(self)
+
+
+def reset() -> None:
+    ask("reset")
+
+
+def soft_reset() -> None:
+    raise SystemExit
+
+
+def reset_cause() -> int:
+    cause = facts["reset_cause"]
+    if cause == "power":
+        return PWRON_RESET
+    # An RP2 resets itself through its watchdog, and cannot tell the two apart afterwards.
+    return HARD_RESET if _ESP32 and cause == "reset" else WDT_RESET
+
+
+def unique_id() -> bytes:
+    return bytes.fromhex(facts["unique_id"])
+
+
+def disable_irq() -> int:
+    return 0  # interrupts run only in sleeps here
+
+
+def enable_irq(state: int) -> None:
+    pass

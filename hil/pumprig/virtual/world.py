@@ -1,0 +1,35 @@
+"""All that is outside the board: the plant, and the wires between it and the pins."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from pumphouse.sim.faults import Fault
+from pumphouse.sim.plant import Plant
+from pumphouse.site.model import Site
+from pumphouse.wiring import hardware_settings
+from pumprig.harness import Harness
+
+
+def _delayed(fault: Fault, by_s: int) -> Fault:
+    end_s = None if fault.end_s is None else fault.end_s + by_s
+    return replace(fault, start_s=fault.start_s + by_s, end_s=end_s)
+
+
+class World:
+    def __init__(self, site: Site, faults: Sequence[Fault], start_s: int) -> None:
+        self.plant = Plant(site, [_delayed(fault, start_s) for fault in faults])
+        self.harness = Harness(hardware_settings(site))
+        self.watchers: list[Callable[[], None]] = []
+        self.plant.sense(self.harness.readings)
+        self.advance(start_s * 1000)
+
+    def advance(self, ms: int) -> list[tuple[int, int, int]]:
+        """Let time pass. Returns each edge on an input as (time in microseconds, pin, level)."""
+        start_us = self.plant.now_ms * 1000
+        self.plant.apply(*self.harness.drive())
+        self.plant.advance(ms)
+        self.plant.sense(self.harness.readings)
+        edges = self.harness.advance(ms)
+        for watcher in self.watchers:
+            watcher()
+        return [(start_us + at_us, pin, level) for at_us, pin, level in edges]

@@ -1,0 +1,114 @@
+import contextlib
+import math
+import shlex
+import signal
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pumphouse.cli.output import JsonFlag, console, print_json
+from pumphouse.errors import InputError
+from pumphouse.sim.faults import parse_fault
+from pumphouse.site import load_site
+from pumprig.virtual import VirtualBoard
+
+_MORNING_H = 9  # on panels, a start at midnight would show nothing for hours
+
+
+class _Chip(StrEnum):
+    pico = "pico"
+    pico2 = "pico2"
+    esp32 = "esp32"
+
+
+def run(
+    site_file: Annotated[Path, typer.Argument(metavar="SITE", help="A site file, wired or not.")],
+    link: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH", help="Where its serial port appears. Default: a temporary path."
+        ),
+    ] = None,
+    speed: Annotated[
+        float, typer.Option(metavar="X", help="Simulated seconds for each real one.")
+    ] = 1.0,
+    blank: Annotated[
+        bool, typer.Option("--blank", help="Start with MicroPython alone, ready for `flash`.")
+    ] = False,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KIND[:TANK]@TIME[..END]", help="As for `simulate`, timed from the start."
+        ),
+    ] = None,
+    chip: Annotated[
+        _Chip | None,
+        typer.Option("--board", help="The board for a site without wiring. Default: pico."),
+    ] = None,
+    hour: Annotated[
+        int | None,
+        typer.Option(
+            metavar="H",
+            min=0,
+            max=23,
+            help="The hour at which it is switched on. Default: 0, or 9 on panels.",
+        ),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Run the firmware in real MicroPython, with its pins wired to a simulation of the site.
+
+    It runs until Ctrl-C. Meanwhile use its port from another terminal, as you would a real
+    board's: with monitor, ctl, history, flash or mpremote.
+    """
+    if not 0 < speed < math.inf:
+        raise InputError(f"--speed cannot be {speed:g}", "Give a number above 0, such as 60.")
+    site = load_site(site_file)
+    if chip and site.wiring and site.wiring.board != chip:
+        raise InputError(
+            f"the site is wired for a {site.wiring.board}", "Leave out --board.", site_file
+        )
+    faults = [parse_fault(text, site) for text in fault or ()]
+    if hour is None:
+        hour = _MORNING_H if site.solar else 0
+    board = VirtualBoard(
+        site,
+        link,
+        start_s=hour * 3600,
+        speed=speed,
+        blank=blank,
+        faults=faults,
+        board=chip or "pico",
+    )
+    _stop_on_signals()
+    with contextlib.suppress(KeyboardInterrupt), board:
+        if as_json:
+            print_json({"port": board.port, "board": board.board, "speed": speed, "blank": blank})
+        else:
+            console().print(_greeting(board, site_file, blank), soft_wrap=True)
+        board.run_forever()
+
+
+def _stop_on_signals() -> None:
+    """So that `kill`, or closing the terminal, also removes the link."""
+    stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+    def stop(*details: object) -> None:
+        for number in stops:
+            signal.signal(number, signal.SIG_IGN)  # a second one must not cut the clean-up short
+        raise KeyboardInterrupt
+
+    for number in stops:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            signal.signal(number, stop)
+
+
+def _greeting(board: VirtualBoard, site_file: Path, blank: bool) -> str:
+    state = "is blank" if blank else f"is running {board.site.name}"
+    command = shlex.join(["flash", str(site_file)] if blank else ["monitor"])
+    return (
+        f"A virtual {board.board} on {board.port} {state}. Ctrl-C stops it.\n"
+        f"In another terminal: pumphouse {command} --port {shlex.quote(board.port)}"
+    )
