@@ -120,6 +120,7 @@ _KINDS = {
     "W": ("a power", "W, kW or hp"),
     "%": ("a share", "%"),
     "degC": ("a temperature", "°C or °F"),
+    "%/K": ("a change with temperature", "%/K or %/°C"),
     "deg": ("an angle", "deg or °"),
     HEAD: ("a head", "m, ft, bar, kPa or psi"),
 }

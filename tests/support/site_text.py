@@ -47,3 +47,13 @@ def changed(old, new, text=SMALL):
     """`text` with the first `old` replaced, which must be there."""
     assert old in text
     return text.replace(old, new, 1)
+
+
+def junction(name, parent="pump", elevation="1 m"):
+    return f"""
+[[junction]]
+name = "{name}"
+from = "{parent}"
+elevation = "{elevation}"
+length = "10 m"
+"""

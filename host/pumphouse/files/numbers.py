@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from pumphouse.errors import InputError
+from pumphouse.files.text import tidy
 
 __all__ = ["EITHER_MARK", "find_decimal_mark", "parse_number", "plain_text", "split_number"]
 
@@ -19,7 +20,6 @@ _LOOKALIKES = str.maketrans(
         **dict.fromkeys("‘’′´", "'"),
         **dict.fromkeys("“”″„", '"'),
         **dict.fromkeys("º˚", "°"),
-        **dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff"),
         **{fraction: " " + fraction for fraction in "¼½¾⅓⅔⅛⅜⅝⅞"},
     }
 )
@@ -35,7 +35,7 @@ def plain_text(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).replace("⁄", "/")
         text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
-    return " ".join(text.split())
+    return tidy(text)
 
 
 def split_number(text: str, decimal_mark: str | None = None) -> tuple[float, str]:

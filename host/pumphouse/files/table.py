@@ -1,7 +1,7 @@
 """Tables with named columns, from CSV or a workbook, as people lay them out."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -21,6 +21,8 @@ _BLANKS = frozenset({"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", 
 _CURRENCY = re.compile(
     r"^(?:[$€£¥₹]|rs\.?|usd|eur|inr)\s*|\s*(?:[$€£¥₹]|rs\.?|usd|eur|inr|/-)$", re.I
 )
+_COMMENT = re.compile(r"#+ \D")  # whereas "#3" and "# 3" are names
+_TOTAL = re.compile(r"(?:grand |sub-?)?(?:total|sum)s?:?", re.I)
 _SUFFIX_UNITS = {"l s": "L/s", "l min": "L/min", "l h": "L/h", "m3 h": "m3/h", "w m2": "W/m2"}
 
 
@@ -101,13 +103,13 @@ class Table:
     def decimal_mark(self, column: str) -> str | None:
         """As the column's own numbers show it, or else the whole table's."""
         if column not in self._marks:
-            own = find_decimal_mark(row.text(column) for row in self.rows)
+            own = _typed_mark(row.text(column) for row in self.rows)
             self._marks[column] = own or self._table_mark
         return self._marks[column]
 
     @cached_property
     def _table_mark(self) -> str | None:
-        shown = find_decimal_mark(cell for row in self.rows for cell in row.cells)
+        shown = _typed_mark(cell for row in self.rows for cell in row.cells)
         return shown or (EITHER_MARK if self._sheet.separator == ";" else None)
 
     def _take_headings(self, columns: Columns) -> None:
@@ -125,17 +127,22 @@ class Table:
                 _, self.indices[column], self._units[column] = matches[0]
 
     def _take_units_row(self, line: Line) -> bool:
-        """Units may stand in brackets in a row of their own, under the headings."""
-        if not all(re.fullmatch(r"|[(\[].*[)\]]", cell) for cell in line.cells):
+        """Units may stand in a row of their own, under the headings."""
+        filled = [cell for cell in line.cells if cell not in ("", "-")]
+        if any(cell[0].isdigit() for cell in filled) or not all(
+            re.fullmatch(r"[(\[].*[)\]]", cell) or is_unit(cell) or _CURRENCY.fullmatch(cell)
+            for cell in filled
+        ):
             return False
         for column, index in self.indices.items():
-            if index < len(line.cells) and line.cells[index]:
-                self._units[column] = line.cells[index][1:-1].strip()
+            if index < len(line.cells) and (unit := line.cells[index].strip("()[] -")):
+                self._units[column] = unit
         return True
 
     def _holds_data(self, line: Line) -> bool:
         cells = line.cells
-        if cells == self.header.cells or re.match(r"#(?!\s?\d)", cells[0]):  # "#3" is a name
+        is_comment = cells[0].startswith("#") and (len(cells) == 1 or _COMMENT.match(cells[0]))
+        if is_comment or cells == self.header.cells or _TOTAL.fullmatch(cells[0]):
             return False
         extra = cells[len(self.header.cells) :]
         if self._sheet.separator == "," and extra and re.fullmatch(r"[\d.]*", extra[0]):
@@ -185,9 +192,14 @@ def find_table(
 
 def split_heading(heading: str) -> tuple[str, str]:
     """A heading's name, in lower case with single spaces, and the unit in brackets after it."""
-    match = re.fullmatch(r"([^(\[]*)[(\[](.*)[)\]][\s:*]*", heading)
+    match = re.fullmatch(r"([^(\[（]*)[(\[（](.*)[)\]）][\s:*]*", heading)
     name, unit = (match[1], match[2].strip()) if match else (heading, "")
     return _words(name), unit
+
+
+def _typed_mark(cells: Iterable[str]) -> str | None:
+    """A workbook's stored numbers say nothing of how its user types one."""
+    return find_decimal_mark(cell for cell in cells if not isinstance(cell, StoredNumber))
 
 
 def _words(text: str) -> str:

@@ -7,6 +7,7 @@ import re
 import stat
 import unicodedata
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
 from pumphouse.errors import InputError
@@ -22,9 +23,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "gbk", "cp950"]
+_ALPHABETS = ["cp1251", "cp1253", "cp1255"]
+_OTHER_SCRIPTS = ["cp1256", "cp874", "cp932", "cp949", "gbk", "cp950"]
+_STRAY = re.compile("[\udc80-\udcff]")  # a byte that was not UTF-8, as Python escapes it
 _SAMPLE_BYTES = 4096
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 
 def read_bytes(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -78,10 +82,11 @@ def decode(data: bytes, path: Path | str) -> str:
 
 
 def tidy(text: str) -> str:
-    """A name as it looks: accents composed, spaces single, nothing invisible."""
+    """A name as it looks: accents composed, spaces single, nothing to command a terminal."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    return " ".join(text.split())
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    text = " ".join(text.split())
+    return text if text.isprintable() else _CONTROL.sub("\ufffd", text)
 
 
 def fold(text: str) -> str:
@@ -117,30 +122,41 @@ def _decode_legacy(data: bytes, path: Path | str) -> str:
     """No file says which code page it is in. A wrong guess garbles names, never figures."""
     if b"\0" in data:
         raise _not_text(path)
-    for encoding in _likely_code_pages(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        logging.getLogger(__name__).warning(
-            "note: %s is not UTF-8, so it was read as %s. If names look wrong, save it as UTF-8.",
-            path,
-            encoding,
+    text, encoding = _best_reading(data)
+    logging.getLogger(__name__).warning(
+        "note: %s is not UTF-8, so it was read as %s. If names look wrong, save it as UTF-8.",
+        path,
+        encoding,
+    )
+    return text
+
+
+def _best_reading(data: bytes) -> tuple[str, str]:
+    mixed = data.decode("utf-8", "surrogateescape")
+    if len(re.findall(r"[^\x00-\x7f]", mixed)) > 3 * len(_STRAY.findall(mixed)):
+        mended = _STRAY.sub(
+            lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), mixed
         )
-        return text
-    raise InputError("its encoding cannot be told", "Save it as UTF-8.", path)
+        return mended, "UTF-8 with some cp1252"
+    for encoding in _likely_code_pages(data):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding), encoding
+    return data.decode("mac-roman"), "mac-roman"  # which has a letter for every byte
 
 
 def _likely_code_pages(data: bytes) -> list[str]:
     local = locale.getencoding().lower()
     pages = [local] if local.startswith("cp") else []  # what Excel writes on this computer
     # Accents come in ones and twos, so longer runs are another script. A detector tells those
-    # apart well, but among Latin code pages it is no better than taking the commonest.
-    words = re.findall(rb"[\x80-\xff][\x40-\xff]*", data[: 256 * _SAMPLE_BYTES])
+    # apart fairly well, but among Latin code pages it is no better than taking the commonest.
+    words = re.findall(rb"[\x80-\xff][\x40-\xff]*", data[: 256 * _SAMPLE_BYTES])[:500]
     if any(re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}", word) for word in words):
         from charset_normalizer import from_bytes
 
-        match = from_bytes(b" ".join(words[:500]), cp_isolation=_OTHER_SCRIPTS).best()
-        if match:
+        sample = b" ".join(words)
+        # The alphabets keep their small letters at the top, where East Asian text seldom goes.
+        alphabetic = sum(byte >= 0xE0 for byte in sample) > len(sample) / 2
+        scripts = _ALPHABETS if alphabetic else [*_ALPHABETS, *_OTHER_SCRIPTS]
+        if match := from_bytes(sample, cp_isolation=scripts).best():
             pages.append(match.encoding)
-    return [*pages, "cp1252", "cp1250", "mac-roman"]
+    return [*pages, "cp1252", "cp1250"]

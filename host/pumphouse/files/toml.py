@@ -135,7 +135,7 @@ def _syntax_error(message: str, text: str, path: Path) -> InputError:
     found = re.match(r"line (\d+)", where)
     number = min(int(found[1]), len(lines)) if found else len(lines)
     line = lines[number - 1].strip()
-    assignment = _ASSIGNMENT.match(line)
+    assignment = _ASSIGNMENT.match(line) if where else None
     value = assignment[3].partition("#")[0].strip() if assignment else ""
     if "overwrite" in reason or "twice" in reason:
         problem = "this is given twice"

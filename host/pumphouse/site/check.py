@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from pumpcore.hydraulics import velocity_m_s
 from pumphouse.errors import InputError
-from pumphouse.pumps import pump_model
+from pumphouse.pumps import grid_curve, pump_model
 from pumphouse.site.flows import SiteFlows, TankFlow, full_drive, site_flows
 from pumphouse.site.model import PUMP, Junction, Site, Tank
 
@@ -26,6 +26,7 @@ def check_site(site: Site) -> list[str]:
     return [
         *_capacity_warnings(site, flows),
         *_head_warnings(site, flows),
+        *_booster_warnings(site),
         *_pipe_warnings(site, flows),
         *_tank_warnings(site, flows),
         *_equity_warnings(site, flows),
@@ -132,6 +133,21 @@ def _head_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
         yield (
             f"Water can siphon to {who}, below the source, with the pump off. The simulation "
             "leaves that out. Check the elevations, or fit an air break."
+        )
+
+
+def _booster_warnings(site: Site) -> Iterator[str]:
+    if site.booster is None:
+        return
+    at = next(junction for junction in site.junctions if junction.name == site.booster.at)
+    lift_m, reach_m = (
+        at.elevation_m - site.source_level_m,
+        grid_curve(site.pump).shutoff_head_m(1.0),
+    )
+    if lift_m >= reach_m:
+        yield (
+            f"The booster stands {lift_m:.1f} m above the source, but the first pump lifts at "
+            f"most {reach_m:.1f} m, so the booster would run dry. Move it lower."
         )
 
 

@@ -89,18 +89,28 @@ def listed(value: Any) -> list[Any]:
 
 
 def coordinate(hemispheres: str, most: float) -> PlainValidator:
-    """23.38, "23.38 deg" or "23.38° N". `hemispheres` is the positive letter, then the negative."""
+    """23.38, "23.38 N" or "23°23' N". `hemispheres` is the positive letter, then the negative."""
 
     def read(value: Any) -> float:
         text = _text(value).strip()
         side = re.search(rf"(?<![a-z])[{hemispheres}]$", text, re.I)
-        size = parse_quantity(text[:-1] if side else text, "deg", "deg", decimal_mark=".")
+        size = _degrees(text[:-1] if side else text)
         if side and size < 0:
             raise InputError(f'"{text}" has both a sign and a hemisphere', "Keep only one.")
         southern_or_western = side and side[0].upper() == hemispheres[1]
         return within(-size if southern_or_western else size, value, -most, most, "deg")
 
     return field(read)
+
+
+def _degrees(text: str) -> float:
+    parts = re.fullmatch(
+        r"(-?)(\d+) ?° ?([0-5]?\d(?:\.\d+)?)'(?: ?([0-5]?\d(?:\.\d+)?)\")?", plain_text(text)
+    )
+    if not parts:
+        return parse_quantity(text.replace(",", "."), "deg", "deg")  # no angle has thousands
+    size = float(parts[2]) + float(parts[3]) / 60 + float(parts[4] or 0) / 3600
+    return -size if parts[1] else size
 
 
 def twelve(unit: str, least: float, most: float) -> PlainValidator:
@@ -139,8 +149,6 @@ def _name(value: Any) -> str:
         raise InputError("it is empty", "Fill it in, or remove the line.")
     if len(name) > MAX_NAME_CHARACTERS:
         raise InputError("it is too long", f"Use at most {MAX_NAME_CHARACTERS} characters.")
-    if re.search(r"[\x00-\x1f\x7f-\x9f]", name):
-        raise InputError("it holds a control character", "Type it again as plain text.")
     return name
 
 

@@ -43,7 +43,9 @@ def site_flows(
         site = replace(site, solar=Solar(power_w))  # only the solar models are driven by watts
     network = Network(site)
     floats = tuple(index for index, tank in enumerate(site.tanks) if tank.valve == "float")
-    groups = [(index,) for index, tank in enumerate(site.tanks) if tank.valve == "relay"]
+    groups: list[tuple[int, ...]] = [
+        (index,) for index, tank in enumerate(site.tanks) if tank.valve == "relay"
+    ]
     groups += [floats] if floats else []
     solved: list[tuple[Flows, float | None]] = []
     if flow_l_s is not None:

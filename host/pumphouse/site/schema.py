@@ -3,7 +3,7 @@
 from itertools import combinations
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pumphouse.site import fields as f
 from pumphouse.site.materials import ROUGHNESS_M
@@ -33,6 +33,9 @@ TANK_SENSORS = ("level", "high_float", "low_float")
 
 _Roughness = Annotated[float, f.quantity("m", 0, 0.02)]
 _Efficiency = Annotated[float, f.share(0.01)]
+_PerKelvin = Annotated[
+    float, f.quantity("%/K", -2, 0), AfterValidator(lambda x: round(x / 100, 14))
+]
 _PUMP_FORMS = (
     "Give a maker's table; or flow and efficiency, with head for a duty point; "
     "or rated_power and head_range."
@@ -213,9 +216,7 @@ class PanelSection(Section):
     tilt_deg: Annotated[float, f.quantity("deg", 0, 90)] | None = _key("tilt")
     azimuth_deg: Annotated[float, f.quantity("deg", 0, 360)] | None = _key("azimuth")
     albedo: f.Share | None = None
-    temperature_coefficient_per_k: Annotated[float, f.quantity("1/K", -0.02, 0)] | None = _key(
-        "temperature_coefficient"
-    )
+    temperature_coefficient_per_k: _PerKelvin | None = _key("temperature_coefficient")
     losses: Annotated[float, f.share(0, 0.9)] | None = None
     converter_efficiency: Annotated[float, f.share(0.1)] | None = None
 

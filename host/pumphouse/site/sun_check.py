@@ -1,8 +1,12 @@
 """Whether a solar site's weather can be read, and gives enough."""
 
+import calendar
+from collections import defaultdict
+from statistics import fmean
+
 from pumphouse.errors import InputError
 from pumphouse.site.model import Site
-from pumphouse.weather import site_sun
+from pumphouse.weather import Sun, site_sun
 
 __all__ = ["check_sun"]
 
@@ -24,5 +28,23 @@ def check_sun(site: Site) -> list[str]:
             site.path,
             "[location], weather",
         )
-    site_sun(site)
-    return []
+    sun = site_sun(site)
+    return _shortage_warnings(site, sun) if site.demand_l_day else []
+
+
+def _shortage_warnings(site: Site, sun: Sun) -> list[str]:
+    from pumphouse.sim.year_check import possible_supply_l  # brings numpy, as the sun already has
+
+    months = defaultdict(list)
+    for day, litres in zip(sun.dates, possible_supply_l(site, sun), strict=True):
+        months[day.month].append(litres)
+    served = {month: fmean(days) / site.demand_l_day for month, days in months.items()}
+    short = [month for month in served if served[month] < 1]
+    if not short:
+        return []
+    worst = min(short, key=lambda month: served[month])
+    return [
+        f"The sun cannot lift the demand in {len(short)} of {len(served)} months. In "
+        f"{calendar.month_name[worst]} it can give every tank only {100 * served[worst]:.0f} % of its "
+        "water. Add panels, or choose a pump that suits the head better."
+    ]

@@ -1,6 +1,7 @@
 """Checking a TOML document against a schema, with errors that name the place and the cure."""
 
 import difflib
+import re
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -57,8 +58,8 @@ def refusal(problem: str, cure: str, key: str = "") -> PydanticCustomError:
 
 def validate(schema: type[_Schema], document: Document) -> _Schema:
     """The document as `schema`, or an InputError for its first fault."""
-    version = document.get("version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
+    version = str(document.get("version"))
+    if re.fullmatch(r"\d{1,9}(\.\d+)?", version) and float(version) > FORMAT_VERSION:
         raise document.error(
             ["version"],
             f"this file is of version {version}, and this Pumphouse reads up to {FORMAT_VERSION}",
