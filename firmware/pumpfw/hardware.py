@@ -130,6 +130,7 @@ def _make_ports(settings: "dict[str, Any]", bus: "Bus | None") -> "list[Port]":
         port_at(address).add_valve(signal, signal % settings["tank_count"], number, on_level)
     for role, tank, address, number in settings["switches"]:
         port_at(address).add_switch(role, tank, number)
-    for port in ports.values():
+    ordered = [ports[address] for address in sorted(ports)]
+    for port in ordered:
         port.begin()
-    return list(ports.values())
+    return ordered

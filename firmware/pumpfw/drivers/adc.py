@@ -25,5 +25,5 @@ class NativeAdc(Scanner):
     def _collect(self, index: int) -> float:
         if self._esp32:
             # Its raw counts are far from linear. This applies the factory's calibration.
-            return self._inputs[index].read_uv() / 1e6
+            return self._inputs[index].read_uv() / 1e6  # type: ignore[attr-defined]
         return self._inputs[index].read_u16() * _PICO_VOLTS_PER_STEP

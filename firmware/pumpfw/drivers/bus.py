@@ -23,6 +23,7 @@ class Bus:
         self._reset = None if reset is None else Pin(reset, Pin.OUT, value=1)
         self._misses: "dict[int, int]" = {}  # in a row, by address
         self._wait_ms = 0
+        self._hung = False
         self._recover()  # a reset of the board can catch a chip in the middle of a byte
 
     def attend(self, elapsed_ms: int) -> None:
@@ -81,7 +82,10 @@ class Bus:
             _pulse_low(scl)
         _pulse_low(sda)
         self._hung = not (sda.value() and scl.value())
-        self._i2c = I2C(self._id, sda=sda, scl=scl, freq=_FREQUENCY_HZ, timeout=_TIMEOUT_US)
+        # Both ports take a time-out, which their stubs lack.
+        self._i2c: I2C = I2C(  # type: ignore[call-overload]
+            self._id, sda=sda, scl=scl, freq=_FREQUENCY_HZ, timeout=_TIMEOUT_US
+        )
 
 
 def _pulse_low(line: Pin) -> None:

@@ -20,6 +20,7 @@ class Gauges:
         self._daylight_v = _DAYLIGHT * (settings["open_circuit_v"] or 0)
         self._volts: "float | None" = None
         self._amps: "float | None" = None
+        self._scanners: "list[Scanner]" = []
         scanners: "dict[object, Scanner]" = {}
         for role, kind, where, scale in settings["gauges"]:
             if kind == "analog":
@@ -29,11 +30,10 @@ class Gauges:
 
                 key, gauge = kind if kind == "echo" else -where[2] - 1, UltrasonicGauge(role, scale)
             if key not in scanners:
-                scanners[key] = _make_scanner(kind, where[0], bus, esp32)
+                scanner = scanners[key] = _make_scanner(kind, where[0], bus, esp32)
+                scanner.since_ms = -100 * (len(scanners) % 2 == 0)  # to fall due on different ticks
+                self._scanners.append(scanner)
             scanners[key].add(where, gauge)
-        self._scanners = list(scanners.values())
-        for index, scanner in enumerate(self._scanners):
-            scanner.since_ms = -100 * (index % 2)  # so that they fall due on different ticks
 
     def read(self, elapsed_ms: int, readings: "Readings") -> None:
         readings.levels = self._levels

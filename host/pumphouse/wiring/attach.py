@@ -100,7 +100,7 @@ def _speed(wiring: Entry, site: Site) -> tuple[Pin | None, int]:
     hz = round(entry.quantity("frequency", "Hz", default=_SPEED_HZ))
     if not least_hz <= hz <= most_hz:
         raise entry.error("frequency", f"{hz} Hz is out of range", "Give 10 Hz to 40 kHz.")
-    note = f"PWM at {hz} Hz, through a PWM to 0-10 V module"
+    note = f"{hz} Hz"
     return entry.connect("pin", Use.SPEED, "drive's speed input", note=note).pin, hz
 
 
@@ -122,17 +122,17 @@ def _bus(wiring: Entry) -> Bus:
 def _switches(wiring: Entry) -> dict[str, Pin]:
     switches = {}
     for role, key, label, closed in (
-        ("source", "source_switch", "low-water switch", "while the source has water"),
-        ("pressure", "pressure_switch", "pressure switch", "while the pressure is normal"),
+        ("source", "source_switch", "low-water switch", "while wet"),
+        ("pressure", "pressure_switch", "pressure switch", "at normal pressure"),
     ):
         if key in wiring:
-            note = f"to GND; closed {closed}"
+            note = f"closed {closed}"
             switches[role] = wiring.connect(key, Use.SWITCH, label, note=note).pin
     if "switch" in wiring:
         entry = wiring.inner("switch", '{ auto = "mcp0.A0", hand = "mcp0.A1" }')
         entry.allow("auto", "hand")
         for role in ("auto", "hand") if "hand" in entry else ("auto",):
-            note = f"to GND; closed at {role.upper()}"
+            note = f"closed at {role.upper()}"
             switches[role] = entry.connect(role, Use.SWITCH, "mode switch", note=note).pin
     return switches
 

@@ -93,5 +93,5 @@ BOARDS = {
 def find_board(name: str) -> Board:
     board = BOARDS.get("".join(name.lower().split()))
     if board is None:
-        raise InputError(f'"{name}" is not a supported board', f"Use {', '.join(BOARDS)}.")
+        raise InputError(f'"{name}" is not a supported board', f"Use {' or '.join(BOARDS)}.")
     return board

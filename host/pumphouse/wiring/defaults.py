@@ -1,7 +1,6 @@
 """Wiring to start from: a pin for everything, with chips added where the board runs short."""
 
 import math
-import tomllib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -18,6 +17,7 @@ from pumphouse.wiring.pins import CHIP_LIMIT, objection, pin_name
 from pumphouse.wiring.tanks import SOLENOID_TRAVEL_S
 
 _MOST_LEVEL_SENSORS = 4 * CHIP_LIMIT[ADS1115]
+_FLOATS = ("high_float", "low_float")
 _PULSES_PER_S = 20.0
 _OPEN_CIRCUIT_V = 150.0
 _COMMENTS = {
@@ -62,10 +62,6 @@ def default_wiring(site: Site, board: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def with_default_wiring(site: Site, board: str) -> Site:
-    return attach_wiring(site, tomllib.loads(default_wiring(site, board))["wiring"])
-
-
 def with_ideal_wiring(site: Site, board: str = "pico") -> Site:
     """The site as it is if it is wired, or else with a wire for each sensor that it has."""
     if site.wiring is not None:
@@ -97,11 +93,15 @@ class _Pins:
         pins = [pin for pin in self._native() if (pin.number in analog) == (use is Use.ANALOG)]
         return sum(self._fits(pin, use) for pin in pins)
 
-    def take(self, use: Use, native: bool = True) -> str:
-        """A pin of the board or else of a chip; or, if not `native`, the other way round."""
+    def take(self, use: Use, left: int = 0) -> str:
+        """One of `left` more pins for tanks. Chips already fitted fill first, and another is
+        added only if the rest would not fit on the board. Anything else goes on the board."""
         kind, width = (ADS1115, 4) if use is Use.ANALOG else (MCP23017, 16)
         chips = [Pin(kind, chip, n) for chip in range(CHIP_LIMIT[kind]) for n in range(width)]
-        for pin in [*self._native(), *chips] if native else [*chips, *self._native()]:
+        fitted = {pin.address for pin in self._used} if left else set()
+        order = [pin for pin in chips if pin.address in fitted]
+        native = list(self._native())
+        for pin in order + (native + chips if left <= self.free(use) else chips + native):
             if self._fits(pin, use):
                 self._used.add(pin)
                 return pin_name(pin, self._board)
@@ -131,27 +131,22 @@ def _plan(site: Site, board: Board, panel_controls: bool) -> dict[str, Any]:
         table["switch"] = {"auto": pins.take(Use.SWITCH), "hand": pins.take(Use.SWITCH)}
     table |= _site_sensors(site, pins)
 
-    wanted = [tank.sensors for tank in site.relay_tanks]
-    digital = sum(1 + sensors.high_float + sensors.low_float for sensors in wanted)
-    levels = sum(sensors.level for sensors in wanted)
-    native_analog = levels <= pins.free(Use.ANALOG)
-    # Tanks are wired alike: all on the board, or all on chips.
-    native = digital <= pins.free(Use.VALVE)
-    reset = None if native else pins.take(Use.RESET)
-    tanks = []
-    for tank in site.relay_tanks:
-        wires: dict[str, Any] = {"name": tank.name}
-        if len(site.tanks) > 1 or not panel_controls:
-            wires["valve"] = pins.take(Use.VALVE, native)
-            if tank.valve_travel_s not in (0, SOLENOID_TRAVEL_S):
-                wires["valve"] = {"pin": wires["valve"], "travel": f"{tank.valve_travel_s:g} s"}
-        if tank.sensors.high_float:
-            wires["high_float"] = pins.take(Use.SWITCH, native)
-        if tank.sensors.low_float:
-            wires["low_float"] = pins.take(Use.SWITCH, native)
-        if tank.sensors.level:
-            wires["level"] = _loop(pins.take(Use.ANALOG, native_analog), "2 m", depth="1.2 m")
-        tanks.append(wires)
+    tanks: list[dict[str, Any]] = [{"name": tank.name} for tank in site.relay_tanks]
+    pairs = list(zip(site.relay_tanks, tanks, strict=True))
+    # Valves come first and together, to suit a relay board's ribbon cable.
+    valves = pairs if len(site.tanks) > 1 or not panel_controls else []
+    floats = [(wires, key) for t, wires in pairs for key in _FLOATS if getattr(t.sensors, key)]
+    levels = [wires for tank, wires in pairs if tank.sensors.level]
+    needs_expander = len(valves) + len(floats) > pins.free(Use.VALVE)
+    reset = pins.take(Use.RESET) if needs_expander else None
+    for done, (tank, wires) in enumerate(valves):
+        wires["valve"] = pins.take(Use.VALVE, len(valves) + len(floats) - done)
+        if tank.valve_travel_s not in (0, SOLENOID_TRAVEL_S):
+            wires["valve"] = {"pin": wires["valve"], "travel": f"{tank.valve_travel_s:g} s"}
+    for done, (wires, key) in enumerate(floats):
+        wires[key] = pins.take(Use.SWITCH, len(floats) - done)
+    for done, wires in enumerate(levels):
+        wires["level"] = _loop(pins.take(Use.ANALOG, len(levels) - done), "2 m", depth="1.2 m")
 
     if reset or pins.on_chips(ADS1115) or "clock" in table or "panel" in table:
         sda, scl = (f"{board.prefix}{number}" for number in board.i2c)

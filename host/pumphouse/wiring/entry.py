@@ -11,6 +11,8 @@ from pumphouse.wiring.boards import Board
 from pumphouse.wiring.model import Connection, Use
 from pumphouse.wiring.pins import parse_pin
 
+_SMALLEST, _LARGEST = 1e-6, 1e6
+
 
 class Entry:
     """One table. The wires that it and its inner tables name are gathered in `connections`."""
@@ -68,7 +70,7 @@ class Entry:
         if key not in self.table and default is not None:
             return default
         written = self.value(key, f"{example:g}")
-        if type(written) not in (int, float) or not 1e-6 <= written <= 1e6:
+        if type(written) not in (int, float) or not _SMALLEST <= written <= _LARGEST:
             raise self.error(
                 key,
                 f"{written!r} is not a number between 0.000001 and a million",
@@ -87,7 +89,9 @@ class Entry:
             size = parse_quantity(str(written), unit)
         except InputError as error:
             raise error.at(place=self.place_of(key)) from None
-        if size <= above:
+        if abs(size) > _LARGEST:
+            raise self.error(key, f'"{written}" is too large', "Check the figure and its unit.")
+        if size < above + _SMALLEST:
             raise self.error(key, f'"{written}" is too small', f"Give more than {above:g} {shown}.")
         return size
 
@@ -95,7 +99,13 @@ class Entry:
         return self.quantity(key, unit, default, above=-math.inf)
 
     def connect(
-        self, key: str, use: Use, label: str, on_level: int = 1, note: str = ""
+        self,
+        key: str,
+        use: Use,
+        label: str,
+        on_level: int = 1,
+        note: str = "",
+        load_ohm: float | None = None,
     ) -> Connection:
         written = self.value(key, f'"{self.board.prefix}{self.board.general[0]}"')
         place = self.place if key == "pin" else self.place_of(key)
@@ -103,7 +113,7 @@ class Entry:
             pin = parse_pin(written, self.board)
         except InputError as error:
             raise error.at(place=place) from None
-        self.connections.append(Connection(pin, use, label, place, on_level, note))
+        self.connections.append(Connection(pin, use, label, place, on_level, note, load_ohm))
         return self.connections[-1]
 
 

@@ -11,6 +11,7 @@ _LOOP, _VOLTAGE = "4-20mA", "voltage"
 _LOOP_SOUND_A = (0.0036, 0.021)  # NAMUR NE 43: beyond these, a transmitter has failed
 _VOLTAGE_MARGIN = 0.05  # of the span
 _ADS1115_RANGE_V = (0.0, 3.25)  # it runs on 3.3 V
+_ADS1115_LEAST_SPAN_V, _LEAST_SPAN_V = 0.02, 0.2  # for steps of under 1 %
 _BLIND_M = 0.25  # of a JSN-SR04T
 _FARTHEST_M = 7.5
 _INA226_BUS_V = 36.0
@@ -91,12 +92,13 @@ def _ina226(entry: Entry, open_circuit_v: float, most_a: float) -> Panel:
 
 def _analog(entry: Entry, label: str, unit: str, *more_keys: str) -> Gauge:
     """A gauge that reads zero at the bottom of its signal, and `range` at the top."""
+    ohm = None
     if entry.choice("kind", (_LOOP, _VOLTAGE)) == _LOOP:
         entry.allow("kind", "pin", "range", "resistor", *more_keys)
         ohm = entry.quantity("resistor", "ohm")
         zero_v, full_v = 0.004 * ohm, 0.020 * ohm
         low_v, high_v = (ohm * amps for amps in _LOOP_SOUND_A)
-        note = f"4-20 mA; {ohm:g} ohm from the pin to GND"
+        note = "4-20 mA"
         cure = 'Use resistor = "100 ohm".'
     else:
         entry.allow("kind", "pin", "range", "low", "high", "divider", *more_keys)
@@ -106,10 +108,9 @@ def _analog(entry: Entry, label: str, unit: str, *more_keys: str) -> Gauge:
         zero_v, full_v = low / divider, high / divider
         margin_v = _VOLTAGE_MARGIN * (full_v - zero_v)
         low_v, high_v = zero_v - margin_v, full_v + margin_v
-        path = "100 kohm from the pin to GND" if divider == 1 else f"divided by {divider:g}"
-        note = f"{low:g}-{high:g} V; {path}"
+        note = f"{low:g}-{high:g} V" + ("" if divider == 1 else f", divided by {divider:g}")
         cure = 'Scale it with "divider", or use an ADS1115, which reads from 0 V.'
-    pin = entry.connect("pin", Use.ANALOG, label, note=note).pin
+    pin = entry.connect("pin", Use.ANALOG, label, note=note, load_ohm=ohm).pin
     least_v, most_v = _ADS1115_RANGE_V if pin.kind == ADS1115 else entry.board.analog_range_v
     if zero_v < least_v or full_v > most_v:
         raise entry.error(
@@ -117,6 +118,12 @@ def _analog(entry: Entry, label: str, unit: str, *more_keys: str) -> Gauge:
             f"the signal spans {zero_v:.3g} to {full_v:.3g} V at the pin, "
             f"whose ADC is true only from {least_v:g} to {most_v:g} V",
             cure,
+        )
+    if full_v - zero_v < (_ADS1115_LEAST_SPAN_V if pin.kind == ADS1115 else _LEAST_SPAN_V):
+        raise entry.error(
+            "",
+            f"a signal of {full_v - zero_v:.2g} V is too small for this ADC",
+            cure if ohm else "Amplify it, or use an ADS1115.",
         )
     if least_v:
         low_v = max(low_v, least_v)

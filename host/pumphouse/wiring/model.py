@@ -58,6 +58,7 @@ class Connection:
     place: str  # in the site file
     on_level: int = 1  # of an output
     note: str = ""  # for the installer, where the use does not say it all
+    load_ohm: float | None = None  # across a current loop
 
 
 @dataclass(frozen=True)

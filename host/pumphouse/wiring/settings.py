@@ -22,7 +22,7 @@ def required_wiring(site: Site) -> Wiring:
     if site.wiring is None:
         raise InputError(
             "this site has no wiring",
-            'Add a [wiring] table. "pumphouse wiring SITE --board pico --toml" prints one.',
+            'Add a [wiring] table. "pumphouse wiring SITE --suggest pico" prints one.',
             file=site.path,
         )
     return site.wiring

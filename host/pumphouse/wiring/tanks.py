@@ -1,8 +1,8 @@
 """The `[[wiring.tank]]` tables: each tank's valve and sensors."""
 
-import unicodedata
 from collections.abc import Mapping
 
+from pumphouse.files.text import fold
 from pumphouse.site.model import Site
 from pumphouse.wiring.entry import Entry, suggest
 from pumphouse.wiring.gauges import ANALOG_EXAMPLE, read_level
@@ -11,10 +11,7 @@ from pumphouse.wiring.model import Pin, TankWiring, Use, Valve
 SOLENOID_TRAVEL_S = 1.0
 _LONGEST_TRAVEL_S = 300.0
 _REVERSAL_S = 0.5  # the driver pauses before it turns a motor round
-_FLOATS = {
-    "high_float": ("high float", "to GND; closed while it hangs dry"),
-    "low_float": ("low float", "to GND; closed while it hangs dry"),
-}
+_FLOATS = {"high_float": "high float", "low_float": "low float"}
 
 
 def read_on_level(entry: Entry, usual: int) -> int:
@@ -45,14 +42,10 @@ def read_tanks(wiring: Entry, site: Site, on_level: int) -> tuple[TankWiring, ..
     return tuple(_read_tank(entries[name], name, len(site.tanks), on_level) for name in names)
 
 
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
-
-
 def _tank_named(entry: Entry, site: Site) -> str:
     written = str(entry.value("name", f'"{site.tanks[0].name}"'))
     matches = [tank for tank in site.tanks if tank.name == written]
-    matches += [tank for tank in site.tanks if _folded(tank.name) == _folded(written)]
+    matches += [tank for tank in site.tanks if fold(tank.name) == fold(written)]
     if not matches:
         names = [tank.name for tank in site.relay_tanks]
         cure = suggest(written, names) if names else "Remove it: every tank has a float valve."
@@ -71,8 +64,8 @@ def _read_tank(entry: Entry, name: str, tank_count: int, on_level: int) -> TankW
     if "valve" in entry or tank_count > 1:
         valve = _read_valve(entry.inner("valve"), name, on_level)
     floats: dict[str, Pin] = {
-        key: entry.connect(key, Use.SWITCH, f"{name}: {label}", note=note).pin
-        for key, (label, note) in _FLOATS.items()
+        key: entry.connect(key, Use.SWITCH, f"{name}: {label}", note="closed while dry").pin
+        for key, label in _FLOATS.items()
         if key in entry
     }
     if "level" in entry:

@@ -1,0 +1,71 @@
+"""`pumphouse wiring`"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pumphouse.cli.output import JsonFlag, print_json, print_table
+from pumphouse.errors import InputError
+from pumphouse.site import load_site
+from pumphouse.wiring import BOARDS, default_wiring, missing_protections
+from pumphouse.wiring.diagram import chip_addresses, draw, pin_table
+from pumphouse.wiring.settings import required_wiring
+
+
+def run(
+    site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")],
+    suggest: Annotated[
+        str | None,
+        typer.Option(
+            metavar="BOARD",
+            help="Print a [wiring] table for a pico, pico2 or esp32, to paste at the file's end.",
+        ),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Print the pin table and a diagram for the installer."""
+    site = load_site(site_file)
+    if suggest is not None:
+        try:
+            text = default_wiring(site, suggest)
+        except InputError as error:
+            raise error.at(place="--suggest") from None
+        if as_json:
+            print_json({"toml": text})
+        else:
+            print(text, end="")
+        return
+    wiring = required_wiring(site)
+    rows, diagram = pin_table(wiring), draw(wiring)
+    if as_json:
+        chips = chip_addresses(wiring)
+        print_json(
+            {
+                "board": wiring.board,
+                "pins": [asdict(row) for row in rows],
+                "chips": [
+                    {"address": address, "chip": chip, "note": chips[address]}
+                    for address, chip in wiring.chips.items()
+                ],
+                "diagram": diagram,
+                "missing_protections": missing_protections(site),
+            }
+        )
+        return
+    print(f"{site.name}: {BOARDS[wiring.board].title}\n")
+    print_table(
+        ("Pin", "Connects to", "Resistor", "Note"),
+        [
+            (
+                row.pin + (f" (pin {row.header_pin})" if row.header_pin else ""),
+                row.connects_to,
+                row.resistor,
+                row.note,
+            )
+            for row in rows
+        ],
+        text_columns=4,
+    )
+    print(f"\n{diagram}", end="")
