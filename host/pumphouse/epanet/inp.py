@@ -38,9 +38,10 @@ class EpanetModel(NamedTuple):
 def safe_ids(site: Site) -> dict[str, str]:
     """A short, plain, distinct ID for each name. None holds a ".", which marks added parts."""
     ids, taken = {PUMP: PUMP}, {PUMP, SOURCE}
-    for kind, nodes in (("tank", site.tanks), ("junction", site.junctions)):
-        for number, node in enumerate(nodes, 1):
-            plain = unicodedata.normalize("NFKD", node.name).encode("ascii", "ignore").decode()
+    kinds = {"tank": [t.name for t in site.tanks], "junction": [j.name for j in site.junctions]}
+    for kind, names in kinds.items():
+        for number, name in enumerate(names, 1):
+            plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
             stem = re.sub(r"[^A-Za-z0-9-]+", "_", plain).strip("_-")[:_ID_CHARACTERS]
             if not re.search("[A-Za-z]", stem):
                 stem = f"{kind}_{stem or number}"[:_ID_CHARACTERS]
@@ -49,7 +50,7 @@ def safe_ids(site: Site) -> dict[str, str]:
                 count += 1
                 found = f"{stem}~{count}"
             taken.add(found.lower())
-            ids[node.name] = found
+            ids[name] = found
     return ids
 
 

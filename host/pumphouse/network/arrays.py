@@ -47,8 +47,8 @@ class ManyLinks:
         cubics = {value: _transition_cubic(value) for value in set(roughness)}
         self._cubic = tuple(np.array([cubics[value] for value in roughness]).T.copy())
         fittings = velocity_head * [p.minor_loss for p in pipes]
-        self._square = np.bincount(self._owner, fittings, len(links))
-        self._square += [link.square_m_per_l2_s2 for link in links]
+        orifices = np.array([link.square_m_per_l2_s2 for link in links])
+        self._square = orifices + np.bincount(self._owner, fittings, len(links))
         self._linear = np.array([link.linear_m_per_l_s for link in links])
         self._lift = np.array([link.lift_m for link in links])
 

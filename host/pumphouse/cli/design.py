@@ -1,0 +1,114 @@
+"""`pumphouse design`"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from rich.text import Text
+
+from pumphouse.cli.output import JsonFlag, console, print_json, print_table
+from pumphouse.report.formats import count, money
+
+if TYPE_CHECKING:
+    from pumphouse.design import Design, DesignFiles
+
+
+def run(
+    brief_file: Annotated[Path, typer.Argument(metavar="BRIEF", help="The design brief.")],
+    out: Annotated[Path, typer.Option(metavar="SITE", help="The site file to write.")],
+    sizing: Annotated[
+        str, typer.Option(metavar="HOW", help="segment: each pipe its own size; tier: one a tier.")
+    ] = "segment",
+    board: Annotated[
+        str, typer.Option("--board", metavar="BOARD", help="Wire it for a pico, pico2 or esp32.")
+    ] = "pico",
+    as_json: JsonFlag = False,
+) -> None:
+    """Design a village supply at least cost, and prove it in the simulator.
+
+    The bill of materials, the cutting list and the report are written beside SITE, and are named
+    after it.
+    """
+    from pumphouse.design import DesignFiles, design_village, load_brief, write_design
+
+    brief = load_brief(brief_file)
+    files = DesignFiles.beside(out)
+    files.check(brief)
+    with _progress() as progress:
+        design = design_village(brief, sizing.lower(), board, progress)
+        progress("Writing the report")
+        write_design(design, files)
+    if as_json:
+        print_json(_as_json(design, files))
+    else:
+        _print_design(design, files)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """One changing line on a terminal, and elsewhere a line for each stage."""
+    if sys.stderr.isatty():
+        with console(stderr=True).status(Text("Starting")) as status:
+            yield lambda step: status.update(Text(step))
+        return
+    seen = set()
+
+    def tell(step: str) -> None:
+        if (stage := step.partition(":")[0]) not in seen:
+            seen.add(stage)
+            print(f"{stage}...", file=sys.stderr, flush=True)
+
+    yield tell
+
+
+def _as_json(design: Design, files: DesignFiles) -> dict[str, Any]:
+    plan, booster = design.plan, design.site.booster
+    return {
+        "cost": design.cost,
+        "design_flow_l_s": design.brief.design_flow_l_s,
+        "equity": design.equity,
+        "panels": plan.panels,
+        "pump": plan.pumps.items[0].name,
+        "booster": {"pump": booster.pump.name, "at": booster.at} if booster else None,
+        "pump_head_m": plan.pipework.head_m,
+        "tilt_deg": plan.tilt_deg,
+        "sizing": design.sizing,
+        "short_days": design.proof.short_days,
+        "equity_by_flow": [
+            {"flow_l_s": flows.flow_l_s, "equity": design.equity_at(share)}
+            for share, flows in design.flows.items()
+        ],
+        "life_cycle_cost": design.life_cycle.cost,
+        "cost_per_m3": design.life_cycle.cost_per_m3,
+        "bill": [
+            {"item": line.label, "quantity": line.quantity, "unit": line.unit, "cost": line.cost}
+            for line in design.bill
+        ],
+        "cautions": design.cautions,
+        "files": {name: str(path) for name, path in files._asdict().items()},
+    }
+
+
+def _print_design(design: Design, files: DesignFiles) -> None:
+    from pumphouse.design import summary
+
+    proof, say = design.proof, console().print
+    say(f"{design.site.name}: {summary.who_is_served(design)}\n")
+    for name, choice in summary.choices(design):
+        say(f"{name:<13}{choice}")
+    say()
+    headings, rows, _ = summary.bill_table(design)
+    print_table(
+        headings, [*rows, ("Total", "", "", money(design.cost, design.brief.goals.currency))]
+    )
+    say(f"\n{summary.life_cycle_sentence(design)}\n")
+    print_table(*summary.equity_table(design))
+    say(f"\nSimulated for {count(proof.days, 'day')}: {count(proof.short_days, 'short day')}.")
+    for caution in design.cautions:
+        say(f"\nCaution: {caution}")
+    print("\nWrote", *files, sep="\n  ")

@@ -1,0 +1,93 @@
+"""Settling the quick model's best plans in the simulator, with the real controller."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import ceil, inf
+from pathlib import Path
+
+from pumphouse.design.screening import Plan, Screen
+from pumphouse.design.search import Progress
+from pumphouse.files.toml import parse_toml
+from pumphouse.sim import simulate
+from pumphouse.sim.result import Result
+from pumphouse.site import site_to_toml
+from pumphouse.site.load import site_from_document
+from pumphouse.wiring import default_wiring
+
+Proved = tuple[Plan, Result]
+
+_SHORTLIST = 3
+_THRIFTY_RUNS = 3  # after these, the first plan that holds is taken
+_MOST_RUNS = 10
+_RESERVE = 1.03
+
+
+def site_text(plan: Plan, board: str, folder: Path, comment: str = "") -> str:
+    """The plan as a wired site file, to be kept in `folder`."""
+    site = plan.site()
+    return f"{site_to_toml(site, folder, comment)}\n{default_wiring(site, board)}"
+
+
+def shortlist(plans: Sequence[Plan]) -> list[Plan]:
+    """Plans with the same pump and panels tend to fail together, so one of each is enough."""
+    dearest_first = sorted(plans, key=lambda plan: -plan.cost)
+    kinds = {(plan.pumps.items, plan.panel, plan.panels): plan for plan in dearest_first}
+    return sorted(kinds.values(), key=lambda plan: plan.cost)[:_SHORTLIST]
+
+
+def prove(
+    screen: Screen, plans: Sequence[Plan], board: str, progress: Progress, below: float = inf
+) -> Proved | None:
+    """The cheapest plan that holds, if it costs less than `below`."""
+    allowed = screen.village.brief.goals.max_short_days
+    waiting = list(plans)
+    best = None
+    for run in range(1, _MOST_RUNS + 1):
+        plan = min(waiting, key=lambda plan: plan.cost, default=None)
+        if plan is None or plan.cost >= below or (best and run > _THRIFTY_RUNS):
+            break
+        waiting = [other for other in waiting if other is not plan]
+        progress(f"Simulating the year: {plan.pumps.name}, panels: {plan.panels}")
+        result = _simulate(plan, board)
+        if result.short_days <= allowed:
+            best, below = (plan, result), plan.cost
+            waiting.append(_trimmed(screen, plan, result))
+        elif run < _THRIFTY_RUNS:
+            waiting += _strengthened(screen, plan, result, boldly=False)
+        else:
+            waiting = list(_strengthened(screen, plan, result, boldly=True)) or waiting
+    return best
+
+
+def _simulate(plan: Plan, board: str) -> Result:
+    """By way of its text, so that what is proved is the very file that the user gets."""
+    folder = Path.cwd()
+    document = parse_toml(site_text(plan, board, folder), folder / "design")
+    return simulate(site_from_document(document))
+
+
+def _trimmed(screen: Screen, plan: Plan, result: Result) -> Plan:
+    """With smaller tanks where the simulation left some unused."""
+    least_days = screen.village.brief.goals.min_storage_days
+    volumes_l = [
+        max(
+            min(1, _RESERVE * (1 - had.lowest_level)) * tank.volume_l,
+            least_days * tank.demand_l_day,
+        )
+        for tank, had in zip(result.site.tanks, result.tanks, strict=True)
+    ]
+    return replace(plan, stores=screen.shop.holding(volumes_l))
+
+
+def _strengthened(screen: Screen, plan: Plan, result: Result, boldly: bool) -> Iterator[Plan]:
+    """With larger tanks where they ran dry, or with more panels; or `boldly`, with both."""
+    volumes_l = [
+        store.volume_l + had.unmet_l / (1 if boldly else result.short_days)
+        for store, had in zip(plan.stores, result.tanks, strict=True)
+    ]
+    larger = replace(plan, stores=screen.shop.holding(volumes_l))
+    if larger.stores != plan.stores and not boldly:
+        yield larger
+    panels = min(ceil(plan.panels * 1.05), screen.most_panels(plan.pumps, plan.panel))
+    if panels > plan.panels or (boldly and larger.stores != plan.stores):
+        yield replace(larger if boldly else plan, panels=panels)
