@@ -40,7 +40,7 @@ def run(
     delivery: Annotated[str, _option("Height of the outlet above the pump, or a pressure.")],
     roughness: Annotated[str | None, _option('Of the wall, such as "0.0015 mm".')] = None,
     material: Annotated[
-        str | None, typer.Option(help="Instead of roughness: PVC, HDPE, copper, GI, steel...")
+        str | None, typer.Option(help="Instead of roughness, such as PVC or GI.", metavar="NAME")
     ] = None,
     minor_loss: Annotated[float, typer.Option(help="Sum of the fittings' K.", metavar="K")] = 0.0,
     temperature: Annotated[str, _option("Of the water.")] = "20 °C",

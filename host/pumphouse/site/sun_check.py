@@ -45,6 +45,6 @@ def _shortage_warnings(site: Site, sun: Sun) -> list[str]:
     worst = min(short, key=lambda month: served[month])
     return [
         f"The sun cannot lift the demand in {len(short)} of {len(served)} months. In "
-        f"{calendar.month_name[worst]} it can give every tank only {100 * served[worst]:.0f} % of its "
-        "water. Add panels, or choose a pump that suits the head better."
+        f"{calendar.month_name[worst]} it can give every tank only {100 * served[worst]:.0f} % "
+        "of its water. Add panels, or choose a pump that suits the head better."
     ]

@@ -1,8 +1,11 @@
 import json
+import re
 
 import pytest
 
 from pumphouse.cli.main import main
+from pumphouse.site.starters import starter_site
+from tests.support.site_text import load_text
 
 
 def checked(capsys, path, *arguments):
@@ -33,6 +36,13 @@ def test_a_new_site_simulates_and_serves_everyone(capsys, tmp_path, kind):
 def test_the_pump_is_sized_to_the_floors(capsys, tmp_path, floors):
     result = checked(capsys, tmp_path / "s.toml", "building", f"--floors={floors}", "--board=pico")
     assert (len(result["tanks"]), result["warnings"]) == (floors, [])
+
+
+@pytest.mark.parametrize("kind", ["building", "well"])
+def test_the_commented_out_lines_work_when_let_in(tmp_path, kind):
+    text = starter_site(kind)
+    opened = re.sub(r"^# (?=\w+ = |\[\[)", "", text, flags=re.M)
+    assert load_text(tmp_path, opened) != load_text(tmp_path, text)
 
 
 def test_a_file_is_replaced_only_when_asked(capsys, tmp_path):
