@@ -34,8 +34,9 @@ def test_a_report_shows_the_plant(tmp_path):
 
 def test_forty_tanks_with_long_names_all_in_alarm_fit_their_lines(tmp_path):
     names = [f'{number} "टंकी" 🚰 ' + "ü" * 30 for number in range(40)]
-    tank = "[[tank]]\nname = '{}'\nelevation = '3 m'\nlength = '4 m'\nvolume = '500 L'\ndemand = '99 L/day'\n"
-    site = load_text(tmp_path, SMALL.split("[[tank]]")[0] + "".join(map(tank.format, names)))
+    head, tank, _ = SMALL.split("[[tank]]")
+    tanks = ["[[tank]]" + tank.replace('"ground"', f"'{name}'") for name in names]
+    site = load_text(tmp_path, head + "".join(tanks))
     with session(site, bench=True) as host:
         host.ask("sense", high_wet=2**40 - 1, low_dry=2**40 - 1)
         host.board.run_for(40)

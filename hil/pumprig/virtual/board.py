@@ -41,7 +41,8 @@ class VirtualBoard:
 
     `speed` is board seconds for each real one: `math.inf` is unpaced, and at 0 time passes only
     in `run_for`. At the REPL any speed but 0 is real time. `tick_ms` stretches the firmware's
-    sleeps, so that a fast board takes fewer, longer ticks; by default it follows the speed.
+    sleeps, so that a fast board takes fewer, longer ticks; it follows the speed by default,
+    and is held to 250 while the pump runs.
     `board` is the chip for a site without wiring. It is switched on `start_s` after midnight on
     the first day, and the times of `faults` count from then.
     """

@@ -16,6 +16,9 @@ _POLL_S = 0.01
 _HUNG_AFTER_S = 2.0  # without a word from the guest, time goes on without it
 _USB_TIMEOUT_MS = 500
 _STEP_MS = 250  # while no program runs
+# Longer ticks make the sensors lag so much that moving water sets off false alarms.
+_PUMPING_TICK_MS = 250
+_AFTER_PUMPING_MS = 30_000
 # Every boot starts just before ticks_ms wraps, so that careless arithmetic fails at once.
 _FIRST_TICKS_MS = (1 << 30) - 5000
 
@@ -49,7 +52,7 @@ class Processor:
         self._pace = pace
         self._attend = attend
         self._watchdog_ms = 0
-        self._fed_ms = 0
+        self._fed_ms = self._pumped_ms = 0
         self._rtc_start_ms = 0
         self._interrupt = -1
         self._edges: list[tuple[int, int, int]] = []
@@ -174,7 +177,12 @@ class Processor:
 
     def _on_sleep(self, ms: int, at_repl: bool, until_input: bool, room: int) -> list[object]:
         self.started = True
-        self._pass(ms if at_repl else max(ms, self.least_sleep_ms), at_repl, until_input)
+        if self._world.plant.pump_running:
+            self._pumped_ms = self._now_ms
+        least_ms = 0 if at_repl else self.least_sleep_ms
+        if self._now_ms < self._pumped_ms + _AFTER_PUMPING_MS:
+            least_ms = min(least_ms, _PUMPING_TICK_MS)
+        self._pass(max(ms, least_ms), at_repl, until_input)
         edges, self._edges = self._edges, []
         received = self.port.take(room) if self.port else b""
         return [self._now_ms, edges, self._on_inputs(), received.hex(), self._send_room()]

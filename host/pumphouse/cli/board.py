@@ -11,7 +11,7 @@ import typer
 from pumphouse.cli.output import JsonFlag, console, print_json
 from pumphouse.errors import InputError
 from pumphouse.sim.faults import parse_fault
-from pumphouse.site import load_site
+from pumphouse.site import check_site, load_site
 from pumprig.virtual import VirtualBoard
 
 _MORNING_H = 9  # on panels, a start at midnight would show nothing for hours
@@ -66,6 +66,8 @@ def run(
     if not 0 < speed < math.inf:
         raise InputError(f"--speed cannot be {speed:g}", "Give a number above 0, such as 60.")
     site = load_site(site_file)
+    for warning in check_site(site):
+        console(stderr=True).print(f"warning: {warning}", soft_wrap=True)
     if chip and site.wiring and site.wiring.board != chip:
         raise InputError(
             f"the site is wired for a {site.wiring.board}", "Leave out --board.", site_file

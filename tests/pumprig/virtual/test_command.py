@@ -1,0 +1,50 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from pumphouse.cli.main import main
+from pumphouse.device.client import connect
+from tests.support.site_text import SMALL, save_text
+from tests.support.virtual import needs_linux
+
+pytestmark = needs_linux
+
+
+def test_it_serves_until_it_is_stopped_then_leaves_nothing_behind(tmp_path):
+    link, scratch = tmp_path / "port", tmp_path / "scratch"
+    scratch.mkdir()
+    words = ["board", save_text(tmp_path, SMALL), "--link", link, "--speed", "20", "--json"]
+    words += ["--board", "esp32", "--hour", "5", "--fault", "dead-sensor:first@1s"]
+    command = [sys.executable, "-m", "pumphouse", *words]
+    environment = {**os.environ, "TMPDIR": str(scratch)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as process:
+        try:
+            ready = json.loads(process.stdout.readline())
+            with connect(str(link), timeout_s=60) as client:
+                while (message := client.receive(60)).kind != "alarms":
+                    assert message.fields.get("up_s", 0) < 600
+        finally:
+            process.send_signal(signal.SIGTERM)
+        assert (process.wait(60), process.stdout.read()) == (0, b"")
+    assert ready == {"port": str(link), "board": "esp32", "speed": 20, "blank": False}
+    assert message.fields["alarms"] == [["dead-sensor", 1]]
+    assert not os.path.lexists(link)
+    assert list(scratch.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (["--speed", "0"], "above 0"),
+        (["--speed", "nan"], "above 0"),
+        (["--fault", "flood@1h"], "unknown kind"),
+        (["--link", "no/such/folder"], "folder that exists"),
+    ],
+)
+def test_bad_options_are_explained(tmp_path, capsys, words, said):
+    assert main(["board", str(save_text(tmp_path, SMALL)), "--blank", *words]) == 2
+    assert said in capsys.readouterr().err
