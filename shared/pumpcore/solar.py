@@ -6,6 +6,7 @@ from pumpcore.knots import locate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
 __all__ = ["FORM_VERSION", "SolarPump"]
@@ -33,10 +34,10 @@ class SolarPump:
         self.min_w: float = form["min_w"]
         self.rated_w: float = form["rated_w"]
         # Arrays, because a board keeps each float of a list in its own 16 bytes of heap.
-        self._heads_m = array("f", form["heads_m"])
-        self._flows_l_s = array("f", form["flows_l_s"])
-        self._top_flows_l_s = array("f", form["top_flows_l_s"])
-        self._powers_w = [array("f", row) for row in form["powers_w"]]
+        self._heads_m: Sequence[float] = array("f", form["heads_m"])
+        self._flows_l_s: Sequence[float] = array("f", form["flows_l_s"])
+        self._top_flows_l_s: Sequence[float] = array("f", form["top_flows_l_s"])
+        self._powers_w: list[Sequence[float]] = [array("f", row) for row in form["powers_w"]]
         self._stall_w = array("f", [row[0] for row in self._powers_w])
 
     def flow_l_s(self, head_m: float, offered_w: float) -> float:

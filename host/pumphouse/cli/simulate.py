@@ -16,6 +16,7 @@ from pumphouse.sim.runs import Outcome, Run, plan_runs, run_all
 
 _MOST_FILLS = 12
 _MOST_TANKS = 20
+_COMPARISON_COLUMNS = 60  # about what the figures take, beside the runs' names
 _STYLES = {"plain": "", "good": "green", "warning": "yellow", "bad": "red"}
 
 
@@ -80,7 +81,8 @@ def run(
     if csv:
         write_csv(csv, *_csv_rows(outcomes, csv_rows), inputs)
     if report:
-        from pumphouse.report.run_page import comparison_page, run_page
+        from pumphouse.report.comparison_page import comparison_page
+        from pumphouse.report.run_page import run_page
 
         write_whole(
             report, comparison_page(outcomes) if runs[1:] else run_page(outcomes[0]), inputs
@@ -105,8 +107,10 @@ def _run_with_progress(runs: Sequence[Run], detail: bool) -> list[Outcome]:
 
     # Several runs fork, which is not safe beside a thread that redraws.
     single = len(runs) == 1
-    columns = ["Simulating", BarColumn(), *([] if single else [MofNCompleteColumn()])]
-    with Progress(*columns, console=errors, transient=True, auto_refresh=single) as progress:
+    tally = [] if single else [MofNCompleteColumn()]
+    with Progress(
+        "Simulating", BarColumn(), *tally, console=errors, transient=True, auto_refresh=single
+    ) as progress:
         task = progress.add_task("", total=None if single else len(runs))
         return run_all(runs, detail, lambda: progress.update(task, advance=1, refresh=True))
 
@@ -150,6 +154,7 @@ def _print_run(outcome: Outcome) -> None:
             _print_titled("Year by year", year_text.span_table("Year", check.years))
     if result.alarms:
         _print_titled("Alarms", run_tables.alarm_table(result))
+        out.print("", *run_tables.alarm_meanings(result), sep="\n")
     out.print("\nSummary", style="bold")
     figures = [*run_text.headline(outcome), *(year_text.supply_figures(check) if check else ())]
     for name, value, note, tone in figures:
@@ -164,6 +169,11 @@ def _print_comparison(outcomes: Sequence[Outcome]) -> None:
     lengths = {outcome.result.days for outcome in outcomes}
     each = f" of {count(min(lengths), 'day')}" if len(lengths) == 1 else ""
     console().print(f"{count(len(outcomes), 'simulation')}{each}", style="bold")
-    print_table(*run_tables.comparison_table(outcomes))
+    names = run_tables.run_names(outcomes)
+    if max(map(len, names)) > console().width - _COMPARISON_COLUMNS:
+        for place, name in enumerate(names, 1):
+            console().print(f"{place:>3}  {name}")
+        names = [f"{place:>3}" for place in range(1, len(names) + 1)]
+    print_table(*run_tables.comparison_table(outcomes, names))
     warnings = (f"{each.run.site.path}: {text}" for each in outcomes for text in each.warnings)
     _print_findings(run_text.Finding(text, "warning") for text in dict.fromkeys(warnings))

@@ -215,4 +215,4 @@ def _assumptions(table: PumpTable) -> list[str]:
         "zero head": top[0].head_m > 0,
     }
     extended = " and to ".join(end for end, missing in ends.items() if missing)
-    return [f"The curve is extended to {extended} along a parabola."] if extended else []
+    return [f"The pump's curve is extended to {extended} along a parabola."] if extended else []

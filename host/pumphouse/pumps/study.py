@@ -89,9 +89,9 @@ def held_out_errors(table: PumpTable, first: int) -> list[float]:
     if table.spans_speeds and len(lines) == 1:  # flow against power: the top curve is kept whole
         lines = [sorted(set(table.rows) - set(table.top_curve))]
     left_out = [row for line in lines if len(line) >= 4 for row in line[1:-1][first::3]]
-    if not left_out:
-        return []
     rest = replace(table, rows=tuple(row for row in table.rows if row not in left_out))
+    if not left_out or rest.spans_speeds != table.spans_speeds:
+        return []
     return _errors(SolarPump(_fine_form(rest)), left_out, table)
 
 

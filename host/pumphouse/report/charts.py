@@ -8,11 +8,11 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import matplotlib
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from pumphouse.report.page import Html, markup
 
@@ -62,7 +62,7 @@ _STYLE: dict[str, Any] = {
     "axes.titlelocation": "left",
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-6, 9),
-    "axes.prop_cycle": matplotlib.cycler(color=[BLUE, SUN, GREEN, RED, "#7a5aa6", GREY]),
+    "axes.prop_cycle": cycler(color=[BLUE, SUN, GREEN, RED, "#7a5aa6", GREY]),
     "grid.color": PALE,
     "grid.linewidth": 0.6,
     "lines.linewidth": 1.5,
@@ -103,7 +103,7 @@ def label(name: str, most: int = 18) -> str:
 def legend(axes: Axes, narrow: bool, handles: Sequence[Any] = ()) -> None:
     """A key above the chart, for `handles` or else all that is labelled in `axes`."""
     entries = list(handles) or axes.get_legend_handles_labels()[0]
-    names = [entry.get_label() for entry in entries]
+    names = [str(entry.get_label()) for entry in entries]
     room = 52 if narrow else 125
     axes.figure.legend(
         entries,

@@ -1,5 +1,6 @@
 """The parts of a report. Every plain string given to them is escaped, so text stays text."""
 
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
@@ -73,12 +74,12 @@ def heading(title: str) -> Html:
 
 
 def paragraph(text: str) -> Html:
-    return _tag("p", text)
+    return _tag("p", _unbroken(text))
 
 
 def notice(text: str, tone: Tone = "plain") -> Html:
     """A finding that the reader must not miss."""
-    return _tag("p", text, f"notice {tone}")
+    return _tag("p", _unbroken(text), f"notice {tone}")
 
 
 def bullets(items: Iterable[str]) -> Html:
@@ -118,6 +119,11 @@ def table(
         _tag("tfoot", line("td", total)) if total else "",
     )
     return _tag("div", _tag("table", whole), "scroll")
+
+
+def _unbroken(text: str) -> Html:
+    """So that no line ends between a figure and its unit."""
+    return Html(re.sub(r"(?<=\d) (?=%|(?:L|m|W|kWh)\b)", "\xa0", markup(text)))
 
 
 def _tag(name: str, content: str, classes: str = "") -> Html:

@@ -79,8 +79,8 @@ def _draw(
     weights = [widths[round(1000 * node.pipe.diameter_m)] for node in site.nodes]
     axes.add_collection(LineCollection(elbows, linewidths=weights, colors=BLUE))
     colours = [served_colour(share) for share in served] if served else [GREY] * len(site.tanks)
-    spots = zip(*(places[tank.name] for tank in site.tanks), strict=True)
-    axes.scatter(*spots, c=colours, marker="s", s=26 if named else 3, lw=0, zorder=3)
+    depths, lines = zip(*(places[tank.name] for tank in site.tanks), strict=True)
+    axes.scatter(depths, lines, c=colours, marker="s", s=26 if named else 3, lw=0, zorder=3)
     for name in (PUMP, *([site.booster.at] if site.booster else [])):
         axes.plot(*places[name], "o", ms=11, mfc="white", mec=INK, zorder=4)
         axes.plot(*places[name], ">", ms=4.5, color=INK, zorder=5)

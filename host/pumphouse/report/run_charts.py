@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from pumphouse.report.charts import BLUE, GREEN, GREY, INK, RED, SUN, chart, label, legend, shades
 from pumphouse.report.days import day_name, mark_days
-from pumphouse.report.formats import number, percent
+from pumphouse.report.formats import clock, litres, percent
 from pumphouse.report.page import Html
 from pumphouse.report.run_tables import FLOAT_TANKS
-from pumphouse.sim.result import Result, Saving
+from pumphouse.report.run_text import watt_hours_m3
+from pumphouse.sim.result import Fill, Result, Saving
 
-__all__ = ["days_chart", "energy_chart", "lowest_levels_chart", "saving_chart"]
+__all__ = ["days_chart", "energy_chart", "lowest_levels_chart", "pump_run_chart", "saving_chart"]
 
 _MOST_LINES = 12
 _MOST_NAMED = 32
@@ -33,6 +34,30 @@ def days_chart(result: Result, first_day: int, days: int) -> Html:
     if any(first_day <= alarm.time_s / 86400 < first_day + days for alarm in result.alarms):
         caption += " A red line marks an alarm."
     return chart(partial(_draw_days, result, first_day, days, heights), caption, sum(heights) + 1.1)
+
+
+def pump_run_chart(result: Result, fills: Sequence[Fill]) -> Html:
+    """Fills that follow each other in one run of the pump."""
+    start_s = fills[0].start_s
+    colours = _tank_colours(result)
+    names = [name for name in colours if any(fill.tank == name for fill in fills)]
+
+    def draw(figure: Figure, narrow: bool) -> None:
+        axes = figure.subplots()
+        bars = axes.barh(
+            [names.index(fill.tank or "") for fill in fills],
+            [(fill.end_s - fill.start_s) / 60 for fill in fills],
+            0.7,
+            [(fill.start_s - start_s) / 60 for fill in fills],
+            color=[colours[fill.tank or ""] for fill in fills],
+        )
+        axes.bar_label(bars, [litres(fill.volume_l) for fill in fills], padding=3, size=8)
+        _name_rows(axes, names, narrow)
+        axes.set_xlim(0, (fills[-1].end_s - start_s) / 60 * (1.22 if narrow else 1.08))
+        axes.set_xlabel(f"Minutes from {clock(start_s)}")
+        axes.grid(False)
+
+    return chart(draw, "The pump keeps running from one tank to the next.", 0.6 + 0.2 * len(names))
 
 
 def lowest_levels_chart(result: Result) -> Html:
@@ -70,6 +95,11 @@ def _order(result: Result) -> list[int]:
     return sorted(range(len(tanks)), key=lambda index: tanks[index].elevation_m)
 
 
+def _tank_colours(result: Result) -> dict[str, str]:
+    names = [result.tanks[index].name for index in _order(result)]
+    return dict(zip(names, shades(len(names)), strict=True))
+
+
 def _fill_rows(result: Result) -> list[str | None]:
     tanks = [result.site.tanks[index] for index in _order(result)]
     return list(dict.fromkeys(tank.name if tank.valve == "relay" else None for tank in tanks))
@@ -79,12 +109,12 @@ def _levels(result: Result, first_hour: int, last_hour: int) -> NDArray[np.float
     """In per cent: a row for each hour from the run's start, and a column for each tank."""
     hours = [tuple(tank.start for tank in result.site.tanks)]
     hours += [sample.levels for sample in result.samples[:last_hour]]
-    return 100 * np.array(hours[first_hour:])[:, _order(result)]
+    return np.asarray(100 * np.array(hours[first_hour:])[:, _order(result)])
 
 
 def _name_rows(axes: Axes, names: Sequence[str], narrow: bool) -> None:
     if len(names) <= _MOST_NAMED:
-        axes.set_yticks(range(len(names)), [label(name, 10 if narrow else 20) for name in names])
+        axes.set_yticks(range(len(names)), [label(name, 12 if narrow else 20) for name in names])
         axes.tick_params("y", length=0, labelsize=8)
     else:
         axes.set(yticks=[], ylabel="Tanks, the highest at the top")
@@ -114,11 +144,11 @@ def _draw_days(
     for axes in panels:
         for hour in range(start + 24, end, 24):
             axes.axvline(hour, color=GREY, lw=0.5)
-        for hour in sorted(hour for hour in alarm_hours if start <= hour <= end):
-            axes.axvline(hour, color=RED, lw=0.8)
+        for moment in sorted(hour for hour in alarm_hours if start <= hour <= end):
+            axes.axvline(moment, color=RED, lw=0.8)
     ticks = range(start, end, 12 if narrow and days > 1 else 6)
     names = [f"{t % 24:02}:00" if t % 24 else day_name(t // 24, result.sun) for t in ticks]
-    if narrow and result.sun and not result.sun.typical:
+    if result.sun and not result.sun.typical:
         names = [" ".join(name.split()[:2]) for name in names]  # no room for the year
     panels[-1].set_xticks(ticks, names)
     panels[-1].set_xlim(start, end)
@@ -130,11 +160,7 @@ def _draw_fills(result: Result, axes: Axes, start: int, end: int, narrow: bool) 
     for fill in result.fills:
         if fill.end_s > 3600 * start and fill.start_s < 3600 * end:
             spans[fill.tank].append((fill.start_s / 3600, (fill.end_s - fill.start_s) / 3600))
-    colours = dict(
-        zip(
-            (result.tanks[at].name for at in _order(result)), shades(len(result.tanks)), strict=True
-        )
-    )
+    colours = _tank_colours(result)
     for row, name in enumerate(rows):
         # The edge keeps a fill of a few minutes visible.
         axes.broken_barh(
@@ -215,19 +241,19 @@ def _draw_lowest_levels(result: Result, figure: Figure, narrow: bool) -> None:
 def _draw_energy(result: Result, figure: Figure, narrow: bool) -> None:
     axes = figure.subplots()
     tanks = [result.tanks[index] for index in _order(result)]
-    costs = [1e6 * t.energy_kwh / t.delivered_l if t.delivered_l >= 1 else 0.0 for t in tanks]
+    costs = [watt_hours_m3(tank.energy_kwh, tank.delivered_l) for tank in tanks]
     bars = axes.barh(range(len(tanks)), costs, color=shades(len(tanks)), height=0.66)
     axes.bar_label(
         bars,
-        [f"{number(cost)} Wh" if cost else "" for cost in costs],
+        [f"{cost:,.0f}" if cost else "" for cost in costs],
         label_type="center",
         color="white",
         size=8,
     )
     _name_rows(axes, [tank.name for tank in tanks], narrow)
     axes.grid(False)
-    axes.set_xlabel("Wh a m³")
-    if result.saving and result.pumped_l:
-        roof = 1e6 * result.saving.overhead_kwh / result.pumped_l
+    axes.set_xlabel("Wh/m³")
+    if result.saving:
+        roof = watt_hours_m3(result.saving.overhead_kwh, sum(tank.delivered_l for tank in tanks))
         axes.axvline(roof, color=INK, ls="--", lw=1, label="all to the highest tank")
         legend(axes, narrow)

@@ -1,14 +1,7 @@
-"""The report of a simulation, and of several side by side."""
-
-from collections.abc import Sequence
-from functools import partial
-
-import numpy as np
-from matplotlib.figure import Figure
+"""The report of a simulation."""
 
 from pumphouse.pumps.models import assumptions
 from pumphouse.report import run_charts, run_tables, run_text
-from pumphouse.report.charts import BLUE, SUN, chart, label, legend
 from pumphouse.report.days import day_name
 from pumphouse.report.drawing import site_drawing
 from pumphouse.report.formats import count, number, percent
@@ -26,13 +19,14 @@ from pumphouse.report.page import (
     table,
 )
 from pumphouse.report.year import year_section
-from pumphouse.sim.result import Result
+from pumphouse.sim.result import Fill, Result
 from pumphouse.sim.runs import Outcome
 
-__all__ = ["comparison_page", "run_page"]
+__all__ = ["run_page", "summary"]
 
 _CLOSE_UP_DAYS = 3
-_MOST_FILLS = 200
+_MOST_FILLS = 60
+_HANDOVER_S = 30.0  # fills closer than this are in one run of the pump
 _MOST_UNFOLDED_TANKS = 30
 
 
@@ -43,7 +37,7 @@ def run_page(outcome: Outcome) -> Html:
     return page(
         result.site.name,
         run_text.subtitle(outcome),
-        _summary(outcome),
+        summary(outcome),
         section("The site", site_drawing(result.site, served)),
         _saving(result),
         _tanks(result),
@@ -52,34 +46,14 @@ def run_page(outcome: Outcome) -> Html:
         section(
             "Alarms",
             table(*run_tables.alarm_table(result)) if result.alarms else paragraph("None."),
+            bullets(run_tables.alarm_meanings(result)),
         ),
         section("What the model assumes", bullets(_assumptions(result))),
     )
 
 
-def comparison_page(outcomes: Sequence[Outcome]) -> Html:
-    names = run_tables.run_names(outcomes)
-    return page(
-        "Comparison",
-        count(len(outcomes), "simulation") + ".",
-        table(*run_tables.comparison_table(outcomes)),
-        chart(
-            partial(_draw_service, outcomes, names),
-            "The share of the demand that was served.",
-            0.9 + 0.4 * len(outcomes),
-        ),
-        *(
-            section(
-                name,
-                paragraph(f"{each.result.site.name}: {run_text.subtitle(each)}"),
-                _summary(each),
-            )
-            for name, each in zip(names, outcomes, strict=True)
-        ),
-    )
-
-
-def _summary(outcome: Outcome) -> Html:
+def summary(outcome: Outcome) -> Html:
+    """The headline figures and the findings."""
     return join(
         stats(run_text.headline(outcome)),
         *(notice(*finding) for finding in run_text.findings(outcome)),
@@ -99,6 +73,9 @@ def _saving(result: Result) -> str:
             "which keeps its flow and efficiency at every height, in pipes with no friction, "
             f"would save {percent(saving.ideal)}."
         ),
+        paragraph("This pump saves more, as it is less efficient at the top than lower down.")
+        if saving.real > saving.ideal + 0.005
+        else "",
         run_charts.saving_chart(saving),
     )
 
@@ -132,6 +109,7 @@ def _levels(outcome: Outcome) -> Html:
     listed = "The" if len(fills) == len(result.fills) else "The first"
     return section(
         "Fills and levels",
+        _pump_run(result),
         *(
             join(heading(title), run_charts.days_chart(result, first, days))
             for first, title in close_ups.items()
@@ -146,6 +124,23 @@ def _levels(outcome: Outcome) -> Html:
         if fills
         else "",
     )
+
+
+def _pump_run(result: Result) -> str:
+    """On the grid, fills last minutes, too short to read on a chart of days."""
+    runs: list[list[Fill]] = [[]]
+    for fill in result.fills[:_MOST_FILLS]:
+        if runs[-1] and fill.start_s > runs[-1][-1].end_s + _HANDOVER_S:
+            runs.append([])
+        runs[-1].append(fill)
+    fullest = max(runs, key=len)
+    if (
+        result.sun
+        or not 1 < len(fullest) <= _MOST_UNFOLDED_TANKS
+        or not all(f.tank for f in fullest)
+    ):
+        return ""
+    return join(heading("One run of the pump"), run_charts.pump_run_chart(result, fullest))
 
 
 def _telling_day(outcome: Outcome) -> tuple[str, int]:
@@ -176,22 +171,3 @@ def _assumptions(result: Result) -> list[str]:
         said.append(f"Demand is the same every day, drawn {hours}.")
     said.append("The source's level does not change, and the sensors read without noise.")
     return said
-
-
-def _draw_service(
-    outcomes: Sequence[Outcome], names: Sequence[str], figure: Figure, narrow: bool
-) -> None:
-    axes = figure.subplots()
-    rows = np.arange(len(outcomes))
-    for offset, colour, name, shares in (
-        (-0.19, BLUE, "all demand", [each.result.served for each in outcomes]),
-        (0.19, SUN, "worst tank", [each.worst_served for each in outcomes]),
-    ):
-        bars = axes.barh(rows + offset, 100 * np.array(shares), 0.36, color=colour, label=name)
-        axes.bar_label(bars, [percent(share) for share in shares], padding=3, size=8)
-    axes.set_yticks(rows, [label(name, 20 if narrow else 48) for name in names])
-    axes.set(
-        xlim=(0, 125 if narrow else 110), xticks=range(0, 101, 25), ylim=(len(rows) - 0.5, -0.5)
-    )
-    axes.grid(False)
-    legend(axes, narrow)

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from pumphouse.report.formats import Cells, clock, duration, money, number, percent
-from pumphouse.report.run_text import floor_saving
+from pumphouse.report.run_text import floor_saving, watt_hours_m3
 from pumphouse.sim.result import Fill, Result, TankResult
 from pumphouse.sim.runs import Outcome
 from pumphouse.wording import ALARM_TEXT
 
 __all__ = [
     "FLOAT_TANKS",
+    "alarm_meanings",
     "alarm_table",
     "comparison_table",
     "run_names",
@@ -44,11 +46,9 @@ def tank_table(result: Result, tanks: Sequence[TankResult]) -> Cells:
     if result.demand_l:
         columns["Served"] = lambda tank: percent(tank.served)
     columns["Lowest level"] = lambda tank: percent(tank.lowest_level, 0)
-    columns["Pumped, m³"] = lambda tank: number(tank.delivered_l / 1000)
+    columns["m³"] = lambda tank: number(tank.delivered_l / 1000)
     columns["kWh"] = lambda tank: number(tank.energy_kwh)
-    columns["Wh a m³"] = lambda tank: (
-        number(1e6 * tank.energy_kwh / tank.delivered_l) if tank.delivered_l >= 1 else "-"
-    )
+    columns["Wh/m³"] = lambda tank: f"{watt_hours_m3(tank.energy_kwh, tank.delivered_l):,.0f}"
     if result.cost is not None:
         currency = result.site.grid.currency
         columns[f"Cost, {currency}" if currency else "Cost"] = lambda tank: money(tank.cost or 0.0)
@@ -60,30 +60,30 @@ def alarm_table(result: Result) -> Cells:
     times = Counter((alarm.code, alarm.tank) for alarm in result.alarms)
     first = {(alarm.code, alarm.tank): alarm.time_s for alarm in reversed(result.alarms)}
     rows = [
-        [code, tank or "-", ALARM_TEXT[code], clock(first[code, tank]), f"{how_often:,}"]
+        [code, tank or "-", clock(first[code, tank]), f"{how_often:,}"]
         for (code, tank), how_often in times.items()
     ]
-    return Cells(["Alarm", "Tank", "Meaning", "First", "Times"], rows, 3)
+    return Cells(["Alarm", "Tank", "First", "Times"], rows, 2)
+
+
+def alarm_meanings(result: Result) -> list[str]:
+    codes = dict.fromkeys(alarm.code for alarm in result.alarms)
+    return [f"{code}: {ALARM_TEXT[code]}" for code in codes]
 
 
 def run_names(outcomes: Sequence[Outcome]) -> list[str]:
     """Each run, by whatever sets it apart from the others."""
     runs = [outcome.run for outcome in outcomes]
-    paths = [run.site.path for run in runs]
-    distinct = len({path.stem for path in paths if path}) == len(set(paths))
     traits = [
-        [
-            path.stem if path and distinct else str(path or run.site.name)
-            for path, run in zip(paths, runs, strict=True)
-        ],
-        [run.weather.stem if run.weather else "" for run in runs],
+        _file_names([run.site.path or Path(run.site.name) for run in runs]),
+        _file_names([run.weather or Path() for run in runs]),
         [run.strategy for run in runs],
     ]
     telling = [trait for trait in traits if len(set(trait)) > 1] or traits[:1]
     return [", ".join(filter(None, parts)) for parts in zip(*telling, strict=True)]
 
 
-def comparison_table(outcomes: Sequence[Outcome]) -> Cells:
+def comparison_table(outcomes: Sequence[Outcome], names: Sequence[str]) -> Cells:
     """A column that would be empty for every run is left out."""
     rows = [_comparison_row(outcome) for outcome in outcomes]
     headings = [heading for heading in rows[0] if any(row[heading] for row in rows)]
@@ -91,7 +91,7 @@ def comparison_table(outcomes: Sequence[Outcome]) -> Cells:
         headings.remove("Days")
     cells = [
         [name, *(row[heading] or "-" for heading in headings)]
-        for name, row in zip(run_names(outcomes), rows, strict=True)
+        for name, row in zip(names, rows, strict=True)
     ]
     return Cells(["Run", *headings], cells)
 
@@ -111,3 +111,11 @@ def _comparison_row(outcome: Outcome) -> dict[str, str]:
         "Saving": percent(saving.real) if saving else "",
         "Alarms": str(len(result.alarms) or ""),
     }
+
+
+def _file_names(paths: Sequence[Path]) -> list[str]:
+    """The shortest form in which different files have different names."""
+    for names in ([p.stem for p in paths], [f"{p.parent.name}/{p.stem}" for p in paths]):
+        if len(set(names)) == len(set(paths)):
+            return names
+    return [str(path) for path in paths]

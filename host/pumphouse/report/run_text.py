@@ -9,7 +9,7 @@ from pumphouse.report.page import Stat, Tone
 from pumphouse.sim.result import Result, Saving
 from pumphouse.sim.runs import Outcome
 
-__all__ = ["Finding", "findings", "floor_saving", "headline", "subtitle"]
+__all__ = ["Finding", "findings", "floor_saving", "headline", "subtitle", "watt_hours_m3"]
 
 _FEW_LITRES = 0.5  # less than this would print as none
 
@@ -30,6 +30,11 @@ def subtitle(outcome: Outcome) -> str:
     if outcome.run.faults:
         text += f" With faults: {', '.join(outcome.run.faults)}."
     return text
+
+
+def watt_hours_m3(energy_kwh: float, volume_l: float) -> float:
+    """Zero where there is too little water to divide by."""
+    return 1e6 * energy_kwh / volume_l if volume_l >= _FEW_LITRES else 0.0
 
 
 def floor_saving(result: Result) -> Saving | None:
@@ -69,7 +74,7 @@ def _energy_note(result: Result) -> str:
         return f"of {number(result.pv_kwh)} kWh from the panels"
     if result.cost is not None:
         return f"costing {money(result.cost, result.site.grid.currency)}"
-    return f"{number(1e6 * result.energy_kwh / result.pumped_l)} Wh a m³" if result.pumped_l else ""
+    return f"{number(watt_hours_m3(result.energy_kwh, result.pumped_l))} Wh/m³"
 
 
 def _shortage(outcome: Outcome) -> Iterator[Finding]:

@@ -61,7 +61,7 @@ def year_section(result: Result, check: YearCheck) -> Html:
 
 def _headline(check: YearCheck) -> Html:
     tone: Tone = "bad" if check.short_days else "good"
-    short = Stat("Short days", f"{check.short_days:,}", "on which a tank ran dry", tone)
+    short = Stat("Short days", f"{check.short_days:,}", "days with a dry tank", tone)
     return stats([*supply_figures(check), short])
 
 
@@ -112,7 +112,7 @@ def _tanks(check: YearCheck) -> Html:
         for tank in check.tanks
         if tank.needed_l is not None
     ]
-    listed = table(["Tank", "Holds", "Needs", "Change"], rows) if rows else ""
+    listed = table(["Tank", "Holds", "Needs", "Change"], rows) if len(rows) > 1 else ""
     return join(
         heading("Tanks that would bridge them" if check.weak_days else "Tanks for the nights"),
         paragraph(storage_sentence(check)),

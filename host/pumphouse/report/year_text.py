@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from pumphouse.report.formats import Cells, count, number, percent
+from pumphouse.report.formats import Cells, count, litres, number, percent
 from pumphouse.report.page import Stat, Tone
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def supply_figures(check: YearCheck) -> list[Stat]:
     tone: Tone = "bad" if check.ratio < 1 else "plain"
     return [
         Stat("Possible supply", percent(check.ratio, 0), "of the demand", tone),
-        Stat("Weak days", f"{check.weak_days:,}", "too little sun for a day's water"),
+        Stat("Weak days", f"{check.weak_days:,}", "days with too little sun"),
         Stat("Longest weak run", count(check.longest_weak_run_days, "day")),
     ]
 
@@ -57,10 +57,11 @@ def storage_sentence(check: YearCheck) -> str:
             "Add panels, or choose a pump that suits the head."
         )
     small = sum((tank.needed_l or 0.0) > tank.volume_l for tank in check.tanks)
-    verdict = "Every tank is that large"
-    if small:
+    verdict = f"Too small here: {small} of {len(check.tanks)}" if small else "All are that large"
+    if len(check.tanks) == 1:
+        tank = check.tanks[0]
         verdict = (
-            f"{count(small, 'tank')} of {len(check.tanks)} {'is' if small == 1 else 'are'} smaller"
+            f"That is {litres(tank.needed_l or 0.0)}, and this one holds {litres(tank.volume_l)}"
         )
     return (
         f"Tanks that hold {number(check.storage_days, 2)} days of demand would bridge every night "

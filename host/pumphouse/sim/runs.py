@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = ["Outcome", "Run", "plan_runs", "run_all"]
 
 MAX_RUNS = 1000
+MAX_DETAILED_TANK_DAYS = 2_000_000  # about 2 GB of hourly levels
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,13 @@ def _simulate(run: Run, detail: bool) -> Outcome:
         from pumphouse.weather.panels import site_sun
 
         sun = site_sun(run.site, run.weather, years=ceil((run.days or 365) / 365))
+    tanks = len(run.site.tanks)
+    if detail and tanks * (run.days or (sun.days if sun else 365)) > MAX_DETAILED_TANK_DAYS:
+        raise InputError(
+            f"a report, or a CSV of hours or fills, can hold {MAX_DETAILED_TANK_DAYS // tanks:,} "
+            f"days of {tanks:,} tanks",
+            "Lower --days, or ask only for a CSV with --csv-rows days.",
+        )
     faults = run.parsed_faults()
     result = simulate(run.site, run.days, run.strategy, faults, sun, detail)
     remarks = [
