@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from pumphouse.errors import InputError
 from pumphouse.files.rows import Line, Sheet, read_sheets, split_text
-from pumphouse.files.text import decode, read_bytes
+from pumphouse.files.text import decode, fold, read_bytes
 from pumphouse.weather.from_json import sheet_from_json
 from pumphouse.weather.headings import find_header, name_columns, plain_table, table_under
 from pumphouse.weather.model import Place, Plane
@@ -84,7 +84,7 @@ def _refuse_archive(data: bytes) -> None:
 
 
 def _reader_for(header: Line, preamble: Preamble) -> _Reader:
-    headings = {cell.lower() for cell in header.cells}
+    headings = set(map(fold, header.cells))
     if headings & {"g(h)", "g(i)", "gb(i)"} or preamble.search(r"\(decimal degrees\)"):
         return _pvgis
     if preamble.search("NASA/POWER") or "allsky_sfc_sw_dwn" in headings:
@@ -140,13 +140,14 @@ def _tmy2(text: str, header: re.Match[str], path: Path) -> Recording:
 
 
 def _tmy3(sheet: Sheet, index: int, preamble: Preamble, path: Path) -> Recording:
-    station = sheet.lines[index - 1]
+    above = sheet.lines[:index]
+    station = next((line for line in above if line.cells[0].isdigit()), above[-1])
     place = place_from_cells(station, "".join(station.cells[1:2]), (4, 5, 6, 3))
     return _hour_ending(record("TMY3", table_under(sheet, index, path), place, _AGAIN))
 
 
 def _pvgis(sheet: Sheet, index: int, preamble: Preamble, path: Path) -> Recording:
-    headings = {cell.lower() for cell in sheet.lines[index].cells}
+    headings = set(map(fold, sheet.lines[index].cells))
     in_parts = headings.issuperset(_PVGIS_PARTS)
     table = table_under(sheet, index, path, _PVGIS_HEADINGS | (_PVGIS_PARTS if in_parts else {}))
     wanted = 'Download it from the "TMY" or "Hourly data" tab, which give G(h) or G(i).'
@@ -188,8 +189,9 @@ def _nasa_power(sheet: Sheet, index: int, preamble: Preamble, path: Path) -> Rec
         )
     units = {}
     for heading in headings:
-        if unit := preamble.search(rf"^{re.escape(heading)} .*\(([^()\n]*)\)\s*$"):
-            units[heading.lower()] = f"{heading} ({unit[1]})"
+        name = "[_ ]".join(map(re.escape, re.split("[_ ]", heading)))
+        if unit := preamble.search(rf"^{name} .*\(([^()\n]*)\)\s*$"):
+            units[fold(heading)] = f"{heading} ({unit[1]})"
     wanted = 'Download it again with ALLSKY_SFC_SW_DWN, "All Sky Surface Shortwave Downward".'
     found = record("NASA POWER", table_under(sheet, index, path, units), preamble.place(), wanted)
     found.centre_steps = STAMPED_AT_START
@@ -223,12 +225,7 @@ def _standard_offset_h(preamble: Preamble, clock_h: float) -> float | None:
     if zone:
         with suppress(KeyError, ValueError, OSError):
             seasons = [datetime(2025, month, 15, tzinfo=ZoneInfo(zone[1])) for month in (1, 7)]
-            return (
-                min(
-                    offset for day in seasons if (offset := day.utcoffset()) is not None
-                ).total_seconds()
-                / 3600.0
-            )
+            return min(day.utcoffset() or timedelta() for day in seasons) / timedelta(hours=1)
     return clock_h or None  # GMT is only the default, and says nothing of the place
 
 

@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from pumphouse.files.numbers import plain_text
 from pumphouse.files.rows import Line, Sheet
 from pumphouse.files.table import Table, split_heading
+from pumphouse.files.text import fold
 from pumphouse.weather.stamps import begins_a_stamp
 
 _HEADER_WITHIN_LINES = 100
@@ -33,7 +35,7 @@ _PATTERNS = (
     ("", r".*\b(direct|beam|diffuse)\b.*"),
     ("in plane", r"gti|poa( global)?|.*\b(poa|tilted|inclined|in plane|plane of array)\b.*"),
     ("global", r"ghi|allsky sfc sw dwn|global horizontal.*|shortwave radiation( sum)?"),
-    ("global", rf".*\b(ghi|{_SKY}|globalstrahlung|rayonnement)\b.*|solar( rad)?|global|ssrd|sun"),
+    ("global", rf".*\b(ghi|{_SKY}|\w*strahlung|rayonnement)\b.*|solar( rad)?|global|ssrd|sun"),
     ("highest", r"t2m max|t ?max|(air )?temp\w* (2m )?max\w*|max\w* (air )?temp\w*"),
     ("lowest", r"t2m min|t ?min|(air )?temp\w* (2m )?min\w*|min\w* (air )?temp\w*"),
     ("temperature", r"t2m|t ?(air|amb)|dry ?bulb.*|temperature 2m( mean)?|(air )?temp(erature)?"),
@@ -44,7 +46,7 @@ _PATTERNS = (
 _COMPILED = [(column, re.compile(pattern)) for column, pattern in _PATTERNS]
 _COLUMNS = {column: () for column, _ in _PATTERNS if column}
 _BARE_UNIT = re.compile(
-    r"(?:[ _,/]+in)?[ _,/]+((?:[km]?(?:wh?|j))[ _/]?m\^?-?[2²](?:[ _/]day)?|(?:°|deg ?)?[cfk]"
+    r"(?:[ _,/]+in)?[ _,/]+((?:[km]?(?:wh?|j))[ _/]?m\^?-?2(?:[ _/]day)?|(?:°|deg ?)?[cfk]"
     r"|m[_/]s|km[_/]h|mph)$",
     re.I,
 )
@@ -54,7 +56,7 @@ LIGHT_COLUMNS = ("global", "in plane", "direct", "diffuse", "level beam")
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
     if bare := _BARE_UNIT.search(heading):
-        unit = re.sub(r"(?i)(?<=[whj])[ _]?m\^?-?[2²]", "/m2", bare[1]).replace("_", "/")
+        unit = re.sub(r"(?i)(?<=[whj])[ _]?m\^?-?2", "/m2", bare[1]).replace("_", "/")
         return split_heading(heading[: bare.start()])[0], unit
     return split_heading(heading)
 
@@ -63,7 +65,7 @@ def name_columns(headings: Sequence[str]) -> dict[str, tuple[int, str]]:
     """The index and unit of each column that is known."""
     found = []
     for index, heading in enumerate(headings):
-        name, unit = _name_and_unit(heading[:100])
+        name, unit = _name_and_unit(plain_text(heading[:100]))
         for rank, (column, pattern) in enumerate(_COMPILED):
             if pattern.fullmatch(name):
                 found.append((rank, index, column, unit))
@@ -96,7 +98,7 @@ def table_under(
 ) -> Table:
     """The rows under a header, without legends and totals. `renamed` is keyed in lower case."""
     header, *below = sheet.lines[header_index:]
-    columns = name_columns([(renamed or {}).get(cell.lower(), cell) for cell in header.cells])
+    columns = name_columns([(renamed or {}).get(fold(cell), cell) for cell in header.cells])
     stamp = next(columns[name][0] for name in STAMP_COLUMNS if name in columns)
     titles = {tuple(line.cells) for line in sheet.lines[:header_index]}  # again, in joined files
     rows = []
@@ -107,7 +109,7 @@ def table_under(
                 rows.append(line)
         elif line is below[0]:  # a row of units
             for name, (index, unit) in columns.items():
-                columns[name] = index, unit or "".join(cells[index : index + 1]).strip("()[]")
+                columns[name] = index, unit or "".join(cells[index : index + 1]).strip("()[]-")
         elif cells[0] == header.cells[0] and cells != header.cells and _is_header(line):
             break
     headings = [""] * len(header.cells)

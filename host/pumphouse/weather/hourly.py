@@ -118,9 +118,7 @@ def _from_hours(recording: Recording, timeline: Timeline, place: Place) -> _Grid
 def _from_days(recording: Recording, timeline: Timeline, place: Place) -> _Grid:
     dates = timeline.calendar[1:-1]
     slots = timeline.times_s // DAY_S - 1
-    daily = {
-        n: _mean_by_slot(slots % len(dates), v, len(dates)) for n, v in recording.values.items()
-    }
+    daily = {n: _mean_by_slot(slots, v, len(dates)) for n, v in recording.values.items()}
     offset_h = 0.5 + solar_lead_h(place)
     # With no latitude the totals can still be summed up; panel power is refused later.
     sky = hourly_sky(place.latitude_deg or 0.0, dates, offset_h)

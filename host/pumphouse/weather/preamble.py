@@ -17,7 +17,7 @@ class Preamble:
         parts = []
         for line, following in zip(lines, [*lines[1:], None], strict=False):
             keys = [cell.lower() for cell in line.cells]
-            if following and "latitude" in keys and not re.search(r"\d", "".join(keys[:4])):
+            if following and "latitude" in keys and not any(re.match(_NUMBER, k) for k in keys):
                 parts += [f"{k}: {v}" for k, v in zip(keys, following.cells, strict=False)]
             else:
                 parts.append(" ".join(line.cells))

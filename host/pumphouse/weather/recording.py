@@ -51,6 +51,8 @@ def record(
         raise InputError(f"This {kind} file has no column of global irradiance", wanted)
     stamps = read_stamps(table, day_first)
     step_s = _step_s(stamps)
+    if step_s == DAY_S:
+        stamps = _whole_days(stamps, place)
     notes = list(stamps.notes)
     in_plane = not table.has("global") and table.has("in plane")
     light = ["in plane"] if in_plane else ["global", "direct", "diffuse", "level beam"]
@@ -66,6 +68,15 @@ def record(
     return Recording(
         kind, stamps, step_s, values, notes, place, stamps.utc_offset_h, in_plane=in_plane
     )
+
+
+def _whole_days(stamps: Stamps, place: Place) -> Stamps:
+    """Local midnight, written in UTC or in summer time, falls on the day before."""
+    days = stamps.days
+    if stamps.utc_offset_h is not None:
+        to_local_h = (place.utc_offset_h or stamps.utc_offset_h) - stamps.utc_offset_h
+        days = days + (stamps.seconds + round(3600 * (to_local_h + 1.0))) // DAY_S
+    return stamps._replace(days=days, seconds=0 * days)
 
 
 def _step_s(stamps: Stamps) -> int:
@@ -144,7 +155,7 @@ def _light(table: Table, column: str, step_s: int, notes: list[str]) -> Array:
             )
         unit = "W/m2"
         notes.append("The irradiance has no unit, and was taken as W/m².")
-    spelt = re.sub(r"(?i)^(k?w)[- .]?hr?\b", r"\1h", unit).replace("^", "").replace("²", "2")
+    spelt = re.sub(r"(?i)^(k?w)[- .]?hr?\b", r"\1h", unit).replace("^", "")
     if spelt.lower() != "w/m2":
         spelt = re.sub(r"(?i)^(\w+)/(hr|h|day)$", r"\1/m2/\2", spelt)  # NASA leaves out the m²
         is_energy = re.fullmatch(r"(?i)[km]?(wh|j)\W+\w*m\W*2", spelt)

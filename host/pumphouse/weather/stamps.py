@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from pumphouse.errors import InputError
 from pumphouse.files.table import Table
 from pumphouse.weather.model import TYPICAL_YEAR
 from pumphouse.weather.monthly import MONTH_NAMES
@@ -51,6 +52,11 @@ def begins_a_stamp(cell: str) -> bool:
 def read_stamps(table: Table, day_first: bool | None = None) -> Stamps:
     """From a column of stamps, a date and a time, or columns of year, month, day and hour."""
     if not table.has("date") and (table.has("month") or table.has("day of year")):
+        if not (table.has("day") or table.has("day of year")):
+            raise InputError(
+                "There is a month column but no day column",
+                "Add one, or put twelve monthly means in the site file's [location].",
+            )
         parts = zip(*(_texts(table, name) for name in _DATE_PARTS), strict=True)
         dates = [" ".join(part) for part in parts]
         stamps = Stamps(np.array(_each(table, dates, _day_from_parts)), np.zeros(len(dates), int))

@@ -25,11 +25,11 @@ def _is_leap_day(day: date) -> bool:
 
 def _is_typical(dates: list[date]) -> bool:
     """Whether months from different years make up one year, or part of one."""
-    repeats = len(dates) - len({(day.month, day.day) for day in dates})
+    # A stamp at midnight may close each month on the first of the next, so firsts can repeat.
+    others = [(day.month, day.day) for day in dates if day.day > 1]
     skipped = (dates[-1] - dates[0]).days + 1 - len(dates)
-    years = {day.year for day in dates}
-    # A stamp at midnight may close each month on the first of the next.
-    return len(years) > 1 and repeats <= 12 and skipped > 300 and len(dates) > 27 * len(years)
+    scattered = skipped > (20 if len(dates) >= 365 else 330)
+    return dates[0].year != dates[-1].year and scattered and len(others) == len(set(others))
 
 
 def _as_one_year(recording: Recording, dates: list[date], rows: Whole) -> Recording:
