@@ -14,8 +14,8 @@ __all__ = ["PowerFit", "fit_curve", "fit_series", "fit_table"]
 
 Array = NDArray[np.float64]
 
-# A Gaussian process on the logarithm of power. These suit the SunPumps tables, whose held-out
-# rows change little in error when any of them is halved or doubled.
+# A Gaussian process on the logarithm of power. The constants were chosen on SunPumps' tables, for
+# the least error on rows left out.
 _SPREAD = 0.2
 _LENGTH_ALONG_CURVE = 1.5
 _LENGTH_ACROSS_SPEEDS = 1.0

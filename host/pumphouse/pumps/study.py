@@ -86,11 +86,12 @@ def study_table(table: PumpTable) -> Study:
 def held_out_errors(table: PumpTable, first: int) -> list[float]:
     """Fit without every third inner row of each curve, from the `first`, and predict those."""
     lines = list(table.curves.values())
-    if table.spans_speeds and len(lines) == 1:  # flow against power: the top curve is kept whole
+    power_map = table.spans_speeds and len(lines) == 1
+    if power_map:  # whose top curve must stay whole, as nothing else marks it
         lines = [sorted(set(table.rows) - set(table.top_curve))]
     left_out = [row for line in lines if len(line) >= 4 for row in line[1:-1][first::3]]
     rest = replace(table, rows=tuple(row for row in table.rows if row not in left_out))
-    if not left_out or rest.spans_speeds != table.spans_speeds:
+    if not left_out or (power_map and rest.top_curve != table.top_curve):
         return []
     return _errors(SolarPump(_fine_form(rest)), left_out, table)
 

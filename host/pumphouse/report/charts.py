@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -126,6 +127,27 @@ def shades(count: int) -> list[str]:
     return [BLUE] if count == 1 else [to_hex(_SHADES(at / (count - 1))) for at in range(count)]
 
 
+class _MeasuringRenderer(RendererAgg):
+    """matplotlib takes every letter that its font lacks for a wide box, and would leave a
+    Devanagari name three times the room that it needs. This measures Latin stand-ins."""
+
+    def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> Any:
+        measure: Callable[..., Any] = super().get_text_width_height_descent
+        return measure("".join(map(_stand_in, s)), prop, ismath)
+
+
+class _MeasuringCanvas(FigureCanvasAgg):
+    def get_renderer(self) -> RendererAgg:
+        return _MeasuringRenderer(1, 1, self.figure.dpi)  # type: ignore[no-untyped-call]
+
+
+def _stand_in(character: str) -> str:
+    kind = unicodedata.category(character)
+    if unicodedata.east_asian_width(character) in "WF":
+        return "W"
+    return {"Lo": "o", "Mc": "i", "Mn": ""}.get(kind, character)
+
+
 def _render(
     draw: Callable[[Figure, bool], object], narrow: bool, size: tuple[float, float], caption: str
 ) -> str:
@@ -134,7 +156,11 @@ def _render(
         # matplotlib only measures the text, so a letter that its font lacks does no harm.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=size, layout="constrained")
+        _MeasuringCanvas(figure)
         draw(figure, narrow)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(buffer, format="svg", transparent=True, dpi=150, metadata={"Date": None})
     svg = buffer.getvalue()
     box = re.findall(r'viewBox="[^"]*"', svg)[0]

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from pumphouse.report.charts import (
     BLUE,
+    GREEN,
     GREY,
     INK,
     SOFT,
@@ -80,11 +81,12 @@ def _draw(
     axes.add_collection(LineCollection(elbows, linewidths=weights, colors=BLUE))
     colours = [served_colour(share) for share in served] if served else [GREY] * len(site.tanks)
     depths, lines = zip(*(places[tank.name] for tank in site.tanks), strict=True)
-    axes.scatter(depths, lines, c=colours, marker="s", s=26 if named else 3, lw=0, zorder=3)
+    sizes = [26 if named or colour not in (GREEN, GREY) else 4 for colour in colours]
+    axes.scatter(depths, lines, c=colours, marker="s", s=sizes, lw=0, zorder=3)
     for name in (PUMP, *([site.booster.at] if site.booster else [])):
         axes.plot(*places[name], "o", ms=11, mfc="white", mec=INK, zorder=4)
         axes.plot(*places[name], ">", ms=4.5, color=INK, zorder=5)
-    room = (0.85 if narrow else 0.45) if named else 0.02
+    room = (0.85 if narrow else 0.5) if named else 0.02
     if named:
         _name_tanks(axes, site, served, places, deepest * (1 + room), narrow)
     axes.set(xlim=(-0.04 * deepest, deepest * (1 + room)), ylim=(last + 1, -1 - last / 100))
@@ -102,11 +104,11 @@ def _name_tanks(
     narrow: bool,
 ) -> None:
     """In columns on the right, with a dotted line from each tank."""
-    left = edge * (0.57 if narrow else 0.71)
+    left = edge * (0.57 if narrow else 0.69)
     for index, tank in enumerate(site.tanks):
         depth, line = places[tank.name]
         axes.hlines(line, depth, left - 0.008 * edge, color=GREY, lw=0.5, ls=":", zorder=0)
-        axes.text(left, line, label(tank.name, 16 if narrow else 20), va="center", size=7.5)
+        axes.text(left, line, label(tank.name, 15 if narrow else 18), va="center", size=7.5)
         facts = [f"{tank.elevation_m - site.source_level_m:.1f} m"]
         if served and not narrow:
             facts.append(percent(served[index]))

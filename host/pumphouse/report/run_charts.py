@@ -33,7 +33,10 @@ def days_chart(result: Result, first_day: int, days: int) -> Html:
     caption = "When each tank was filled, and the tanks' levels on each hour."
     if any(first_day <= alarm.time_s / 86400 < first_day + days for alarm in result.alarms):
         caption += " A red line marks an alarm."
-    return chart(partial(_draw_days, result, first_day, days, heights), caption, sum(heights) + 1.1)
+    height = sum(heights) + 1.1
+    key = 0.1 * len(result.tanks) if _needs_key(result) else 0.0
+    draw = partial(_draw_days, result, first_day, days, heights)
+    return chart(draw, caption, height + key / 2, height + 1.5 * key)
 
 
 def pump_run_chart(result: Result, fills: Sequence[Fill]) -> Html:
@@ -103,6 +106,11 @@ def _tank_colours(result: Result) -> dict[str, str]:
 def _fill_rows(result: Result) -> list[str | None]:
     tanks = [result.site.tanks[index] for index in _order(result)]
     return list(dict.fromkeys(tank.name if tank.valve == "relay" else None for tank in tanks))
+
+
+def _needs_key(result: Result) -> bool:
+    """The rows of fills already give the colour of each relay tank's level."""
+    return 1 < len(result.tanks) <= _MOST_LINES and None in _fill_rows(result)
 
 
 def _levels(result: Result, first_hour: int, last_hour: int) -> NDArray[np.float64]:
@@ -179,8 +187,7 @@ def _draw_levels(result: Result, axes: Axes, start: int, end: int, narrow: bool)
             axes.plot(hours, column, color=colour, lw=1.2, label=label(result.tanks[index].name))[0]
             for column, colour, index in zip(levels.T, shades(count), _order(result), strict=True)
         ]
-        # The fills above already give each relay tank's colour.
-        if count > 1 and None in _fill_rows(result):
+        if _needs_key(result):
             legend(axes, narrow, lines)
     else:
         axes.fill_between(

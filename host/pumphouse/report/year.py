@@ -112,7 +112,7 @@ def _tanks(check: YearCheck) -> Html:
         for tank in check.tanks
         if tank.needed_l is not None
     ]
-    listed = table(["Tank", "Holds", "Needs", "Change"], rows) if len(rows) > 1 else ""
+    listed = table(["Tank", "Holds", "Needs at least", "Change"], rows) if len(rows) > 1 else ""
     return join(
         heading("Tanks that would bridge them" if check.weak_days else "Tanks for the nights"),
         paragraph(storage_sentence(check)),

@@ -35,7 +35,7 @@ def describe_sun(sun: Sun) -> str:
 
 
 def supply_figures(check: YearCheck) -> list[Stat]:
-    """None where there is no demand to compare with."""
+    """Empty where there is no demand to compare with."""
     if check.ratio is None:
         return []
     tone: Tone = "bad" if check.ratio < 1 else "plain"
@@ -64,8 +64,9 @@ def storage_sentence(check: YearCheck) -> str:
             f"That is {litres(tank.needed_l or 0.0)}, and this one holds {litres(tank.volume_l)}"
         )
     return (
-        f"Tanks that hold {number(check.storage_days, 2)} days of demand would bridge every night "
-        f"and weak day, if no sun were wasted. {verdict}."
+        f"To bridge every night and weak day, tanks must hold at least "
+        f"{number(check.storage_days, 2)} days of demand. {verdict}. This counts on no sun being "
+        "wasted, so leave a margin, and simulate again with the sizes that you choose."
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import signal
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import ceil
@@ -98,28 +99,42 @@ def run_all(
 ) -> list[Outcome]:
     """Their outcomes, in order. `detail` keeps every fill and hourly levels."""
     workers = min(len(runs), _cores())
-    if workers == 1:
-        outcomes = []
-        for run in runs:
-            outcomes.append(_simulate(run, detail))
-            on_done()
-        return outcomes
+    if workers > 1:
+        return _run_in_parallel(runs, detail, on_done, workers)
+    outcomes = []
+    for run in runs:
+        outcomes.append(_simulate(run, detail))
+        on_done()
+    return outcomes
 
+
+def _run_in_parallel(
+    runs: Sequence[Run], detail: bool, on_done: Callable[[], None], workers: int
+) -> list[Outcome]:
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+    from multiprocessing import active_children
 
-    pool = ProcessPoolExecutor(workers)
-    try:
-        futures = [pool.submit(_simulate, run, detail) for run in runs]
-        for future in as_completed(futures):
-            future.result()  # so that the first failure stops the rest
-            on_done()
-        return [future.result() for future in futures]
-    except BrokenExecutor:
-        raise PumphouseError(
-            "a simulation was killed, perhaps for want of memory. Run fewer at once."
-        ) from None
-    finally:
-        pool.shutdown(cancel_futures=True)
+    others = set(active_children())
+    with ProcessPoolExecutor(workers, initializer=_ignore_interrupts) as pool:
+        try:
+            futures = [pool.submit(_simulate, run, detail) for run in runs]
+            for future in as_completed(futures):
+                future.result()  # so that the first failure stops the rest
+                on_done()
+        except BrokenExecutor:
+            raise PumphouseError(
+                "a simulation was killed, perhaps for want of memory. Run fewer at once."
+            ) from None
+        except BaseException:
+            # Or an error or a Ctrl-C would wait for every run still under way.
+            for worker in set(active_children()) - others:
+                worker.terminate()
+            raise
+    return [future.result() for future in futures]
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _cores() -> int:

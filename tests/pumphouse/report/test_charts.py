@@ -30,6 +30,18 @@ def test_ids_are_unique_and_every_reference_finds_one():
     assert set(used) == set(ids)
 
 
+def test_a_devanagari_name_gets_about_the_room_that_it_needs():
+    drawn = []
+
+    def draw_named(figure, _):
+        drawn.append(figure.subplots())
+        drawn[-1].set_yticks([0], ["पहली मंज़िल की टंकी"])
+
+    chart(draw_named, "caption")
+    # A browser sets it about 0.9 in wide, on a phone's chart of 3.9 in.
+    assert 0.8 < 3.9 * drawn[-1].get_position().x0 < 1.4
+
+
 def test_a_chart_is_the_same_every_time():
     assert chart(draw, "caption") == chart(draw, "caption")
 
