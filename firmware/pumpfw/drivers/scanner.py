@@ -1,9 +1,18 @@
 """Slow sensors take turns, so that a tick never waits for a conversion or an echo."""
 
+from array import array
+
 from micropython import const
 
 _SWEEP_MS = const(800)  # for one turn of each of a scanner's sensors
 _MISSES_FORGIVEN = const(2)
+# Places among a gauge's figures, which share an array because a float alone takes 16 bytes.
+_OLDER = const(0)
+_OLD = const(1)
+_LOW = const(2)
+_HIGH = const(3)
+_OFFSET = const(4)
+_GAIN = const(5)
 
 
 class Gauge:
@@ -12,8 +21,7 @@ class Gauge:
     def __init__(self, role: "int | str", scale: "list[float]") -> None:
         self.role = role
         self.value: "float | None" = None
-        self._scale = scale
-        self._older = self._old = 0.0
+        self._figures = array("f", [0.0, 0.0] + scale)
         self._misses = 0
 
     def take(self, raw: "float | None", age_ms: int) -> None:
@@ -24,17 +32,18 @@ class Gauge:
             else:
                 self.value = None
             return
-        older, old = (new, new) if self.value is None else (self._older, self._old)
-        self._older, self._old, self._misses = old, new, 0
+        figures = self._figures
+        older, old = (new, new) if self.value is None else (figures[_OLDER], figures[_OLD])
+        figures[_OLDER], figures[_OLD], self._misses = old, new, 0
         if older > old:
             older, old = old, older
         self.value = older if new < older else old if new > old else new
 
     def convert(self, raw: "float | None", age_ms: int) -> "float | None":
-        scale = self._scale
-        if raw is None or not scale[0] <= raw <= scale[1]:
+        figures = self._figures
+        if raw is None or not figures[_LOW] <= raw <= figures[_HIGH]:
             return None
-        return scale[2] + scale[3] * raw
+        return figures[_OFFSET] + figures[_GAIN] * raw
 
 
 class Scanner:

@@ -12,7 +12,8 @@ class UltrasonicGauge(Gauge):
     """Believes a level only if the taps or the pump could have brought it about by now."""
 
     def __init__(self, role: "int | str", scale: "list[float]") -> None:
-        super().__init__(role, scale)
+        super().__init__(role, scale[:4])
+        self._fall_per_s, self._rise_per_s = scale[4:]
         self._believed: "float | None" = None
         self._since_ms = 0
 
@@ -23,7 +24,7 @@ class UltrasonicGauge(Gauge):
             return None
         if self._believed is not None:
             change = level - self._believed
-            fastest_per_s = self._scale[4 if change < 0 else 5]
+            fastest_per_s = self._fall_per_s if change < 0 else self._rise_per_s
             if abs(change) > _RIPPLE + fastest_per_s * self._since_ms / 1000:
                 return None
         self._believed, self._since_ms = level, 0

@@ -131,3 +131,17 @@ def test_only_one_transfer_of_a_tick_waits_for_its_time_out(monkeypatch):
     bench.tape.clear()
     bench.run(100)
     assert len(bench.calls("i2c_read") + bench.calls("i2c_write")) == 1
+
+
+def test_a_motor_whose_stroke_was_cut_short_is_driven_again():
+    valve = 'valve = { pin = "mcp0.A0", close_pin = "mcp0.A1", travel = "2 s" }\nhigh_float = 2'
+    bench = Bench(wired(WITH_RESET, [valve]))
+    bench.outputs.valves = 1
+    bench.boot().run(5000)
+    assert bench.harness.drive()[2] == 1
+    bench.harness.bus.absent.add(0x20)
+    bench.outputs.valves = 0
+    bench.run(10_000)
+    bench.harness.bus.absent.clear()
+    bench.run(1000)
+    assert bench.harness.drive()[2] == 0

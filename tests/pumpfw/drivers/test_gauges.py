@@ -87,7 +87,7 @@ def test_panel_power_from_an_ina226(bus_v, shunt_v, watts, daylight):
     chip = bench.harness.bus.chips[0x40] = Ina226({BUS: bus_v, SHUNT: shunt_v}.get)
     chip.write(b"\x00\x41\x20")  # left powered down
     readings = bench.boot().run(SETTLED_MS)
-    assert (readings.panel_w, readings.daylight) == (pytest.approx(watts), daylight)
+    assert (readings.panel_w, readings.daylight) == (pytest.approx(watts, abs=0.01), daylight)
     bench.harness.bus.absent.add(0x40)
     bench.run(SETTLED_MS)
     assert (readings.panel_w, readings.daylight) == (None, None)

@@ -52,7 +52,7 @@ def test_the_newest_whole_frame_counts(received, distance_m):
     bench = Bench(wired(tanks=[UART])).boot()
     bench.serial = bytes.fromhex(received)
     share = distance_m and (2.3 - distance_m) / 2
-    assert bench.run(800).levels[0] == pytest.approx(share)
+    assert bench.run(800).levels[0] == pytest.approx(share, abs=1e-5)
     assert bench.calls("open") == [["uart", [0, 9600, 17, 16, 0]]]
 
 
@@ -77,7 +77,7 @@ def test_a_low_level_is_believed_once_the_taps_could_have_drawn_it(bench):
     bench.world.levels[0] = 0.3
     seen = []
     for _ in range(10):
-        bench.harness.advance(100)
+        bench.run(100)
         bench.hardware.read(3_600_000, bench.readings)
         seen.append(bench.readings.levels[0])
     # At three times the usual 600 L a day, the 570 L beyond a ripple take 7.6 hours.

@@ -1,8 +1,12 @@
 import json
+import re
+import tomllib
+from pathlib import Path
 
 import pytest
 
 from pumphouse.cli.main import main
+from pumphouse.wiring import attach_wiring
 from pumphouse.wiring.diagram import draw
 from tests.support.site_text import SMALL
 from tests.support.wired import I2C, building, wired, with_default_wiring
@@ -57,3 +61,10 @@ def test_the_diagram_fits_a_page():
     assert diagram.isascii()
     assert max(map(len, diagram.splitlines())) <= 90
     assert "ads3, ADS1115 at 0x4B: ADDR to SCL" in diagram
+
+
+def test_the_manuals_example_is_sound_and_drawn_as_it_shows():
+    page = (Path(__file__).parents[3] / "docs" / "wiring.md").read_text(encoding="utf-8")
+    table, excerpt = re.findall(r"```\w*\n(.*?)```", page, re.DOTALL)
+    site = attach_wiring(building(2), tomllib.loads(table.replace("floor ", "t"))["wiring"])
+    assert set(excerpt.splitlines()) <= set(draw(site.wiring).splitlines())
