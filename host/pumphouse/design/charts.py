@@ -79,7 +79,9 @@ def _draw_house_flows(design: Design, figure: Figure, narrow: bool) -> None:
         size = 16 if len(houses) < 100 else 5
         name = "Design flow" if share == 1 else f"{share:g} × design flow"
         axes.scatter(heights, ratios, size, colour, marker=marker, lw=0, label=name)
-    axes.set(xlabel="Height of the tank's inlet (m)", ylabel="Share of the mean", ylim=(0, None))
+    axes.set(
+        xlabel="Height of the tank's inlet (m)", ylabel="Share of the mean", ylim=(-0.06, None)
+    )
     legend(axes, narrow)
 
 
@@ -89,8 +91,7 @@ def _draw_trade_off(design: Design, figure: Figure, narrow: bool) -> None:
     heads = [plan.pipework.head_m for plan in plans]
 
     def parts(plan: Plan) -> tuple[float, ...]:
-        tanks = plan.supply_cost - plan.power_cost
-        return plan.cost, plan.pipework.cost, plan.power_cost, tanks
+        return plan.cost, plan.pipework.cost, plan.power_cost, plan.tank_cost
 
     names = ("All three", "Pipes and tubing", "Pump and panels", "Tanks")
     for at, (name, colour) in enumerate(zip(names, (INK, BLUE, SUN, GREEN), strict=True)):

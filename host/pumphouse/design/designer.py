@@ -5,7 +5,7 @@ from math import inf
 from pumphouse.design.brief import Brief
 from pumphouse.design.obstacles import obstacle
 from pumphouse.design.pipework import Village
-from pumphouse.design.proof import Proved, prove, shortlist
+from pumphouse.design.proof import Proved, prove, shortlist, try_long_shots
 from pumphouse.design.result import Design
 from pumphouse.design.screening import Plan, Screen
 from pumphouse.design.search import Progress, resized, search
@@ -40,6 +40,7 @@ def design_village(
         if proved and (refined := resized(proved[0])):
             tries.append(refined)
         proved = prove(screen, tries, board, tell, proved[0].cost if proved else inf) or proved
+        proved = proved and try_long_shots(screen, plans, proved, board, tell)
         rivals += plans
     if proved is None:
         tell("Finding what is in the way")

@@ -11,7 +11,8 @@ from pumphouse.design.screening import Plan, Screen
 from pumphouse.design.sizing import Sizer
 from pumphouse.design.storage import MOST_TANKS_A_HOUSE
 from pumphouse.errors import InputError
-from pumphouse.report.formats import count, litres
+from pumphouse.network import Network
+from pumphouse.report.formats import count, litres, percent
 
 _ALLOWANCES_M = (0.5, 2.0, 8.0, 32.0, inf)  # friction over the least that any pipes need
 
@@ -136,6 +137,18 @@ def _supply_obstacle(screen: Screen, plan: Plan) -> tuple[str, str]:
                 f"max_panels = {goals.max_panels}",
                 f"Allow max_panels = {unlimited.panels}, or list larger panels or tanks.",
             )
+    model, limit_m = plan.pumps.model, screen.most_head_m(plan.safe_head_m)
+    strong = Network(pipework.site).solve(
+        range(len(brief.houses)),
+        lambda head_m: model.flow_l_s(head_m, model.rated_w),
+        model.shutoff_head_m(model.rated_w),
+    )
+    if strong.pump_head_m > limit_m:
+        return (
+            f"in strong sun {plan.pumps.name} drives the head to {strong.pump_head_m:.0f} m, and "
+            f"the pipes' ratings or max_pressure stop it at {limit_m:.0f} m",
+            f"Allow {ceil(strong.pump_head_m * 1.1)} m, or list a pump nearer {_duty(pipework)}.",
+        )
     year = screen.year(plan)
     short_days = year.short_days([largest] * len(year.demand_l))
     tried = f"{plan.pumps.name} on {count(plan.panels, 'panel')}"
@@ -145,7 +158,7 @@ def _supply_obstacle(screen: Screen, plan: Plan) -> tuple[str, str]:
         less = floor(goals.demand_l_day * dullest)
         lower = f', or lower demand_per_person to "{less} L/day"' * (less >= 1)
         return (
-            f"the strongest choice, {tried}, lifts only {share:.0%} of the year's demand",
+            f"the strongest choice, {tried}, lifts only {percent(share, 0)} of the year's demand",
             f"List a pump that gives {_duty(pipework)} or more{lower}.",
         )
     if short_days <= goals.max_short_days:

@@ -16,9 +16,9 @@ from pumphouse.wiring import default_wiring
 
 Proved = tuple[Plan, Result]
 
-_SHORTLIST = 3
-_THRIFTY_RUNS = 3  # after these, the first plan that holds is taken
-_MOST_RUNS = 10
+_MOST_BOLD_RUNS = 7
+_MOST_LONG_SHOTS = 30
+_LONG_SHOT_EFFORT = 15_000  # days times (10 + houses), of which a second simulates about 10,000
 _RESERVE = 1.03
 
 
@@ -28,23 +28,44 @@ def site_text(plan: Plan, board: str, folder: Path, comment: str = "") -> str:
     return f"{site_to_toml(site, folder, comment)}\n{default_wiring(site, board)}"
 
 
-def shortlist(plans: Sequence[Plan]) -> list[Plan]:
+def shortlist(plans: Sequence[Plan], most: int = 3) -> list[Plan]:
     """Plans with the same pump and panels tend to fail together, so one of each is enough."""
     dearest_first = sorted(plans, key=lambda plan: -plan.cost)
-    kinds = {(plan.pumps.items, plan.panel, plan.panels): plan for plan in dearest_first}
-    return sorted(kinds.values(), key=lambda plan: plan.cost)[:_SHORTLIST]
+    kinds = {plan.power: plan for plan in dearest_first}
+    return sorted(kinds.values(), key=lambda plan: plan.cost)[:most]
+
+
+def try_long_shots(
+    screen: Screen, rivals: Sequence[Plan], best: Proved, board: str, progress: Progress
+) -> Proved:
+    """Where simulations are cheap, try the plans that the quick model only just refused."""
+    result = best[1]
+    runs = min(_MOST_LONG_SHOTS, int(_LONG_SHOT_EFFORT / result.days / (10 + len(result.tanks))))
+    if not runs:
+        return best
+    below = best[0].cost
+    hopes = (screen.cheapest(each.pipework, below - each.pipework.cost, 1.0) for each in rivals)
+    return prove(screen, [*filter(None, hopes)], board, progress, below, runs) or best
 
 
 def prove(
-    screen: Screen, plans: Sequence[Plan], board: str, progress: Progress, below: float = inf
+    screen: Screen,
+    plans: Sequence[Plan],
+    board: str,
+    progress: Progress,
+    below: float = inf,
+    thrifty_runs: int = 3,
 ) -> Proved | None:
-    """The cheapest plan that holds, if it costs less than `below`."""
+    """The cheapest plan that holds, if it costs less than `below`.
+
+    After `thrifty_runs` simulations, it goes on only if it has nothing to fall back on.
+    """
     allowed = screen.village.brief.goals.max_short_days
     waiting = list(plans)
     best = None
-    for run in range(1, _MOST_RUNS + 1):
+    for run in range(1, thrifty_runs + _MOST_BOLD_RUNS + 1):
         plan = min(waiting, key=lambda plan: plan.cost, default=None)
-        if plan is None or plan.cost >= below or (best and run > _THRIFTY_RUNS):
+        if plan is None or plan.cost >= below or (below < inf and run > thrifty_runs):
             break
         waiting = [other for other in waiting if other is not plan]
         progress(f"Simulating the year: {plan.pumps.name}, panels: {plan.panels}")
@@ -52,7 +73,7 @@ def prove(
         if result.short_days <= allowed:
             best, below = (plan, result), plan.cost
             waiting.append(_trimmed(screen, plan, result))
-        elif run < _THRIFTY_RUNS:
+        elif run < thrifty_runs:
             waiting += _strengthened(screen, plan, result, boldly=False)
         else:
             waiting = list(_strengthened(screen, plan, result, boldly=True)) or waiting

@@ -125,6 +125,7 @@ def _costs(design: Design) -> Html:
             "Pipes against panels",
             paragraph("Narrow pipes cost less, but their friction takes more pump and panels."),
             charts.trade_off_chart(design),
+            table(*summary.trade_off_table(design)),
         ),
         section(
             "Life-cycle cost",

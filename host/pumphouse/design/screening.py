@@ -13,7 +13,7 @@ from pumpcore.pump import operating_point
 from pumphouse.design.pipework import Pipework, Village
 from pumphouse.design.prices import Item
 from pumphouse.design.pumpsets import PumpSet, place_pumps, pump_sets
-from pumphouse.design.storage import Array, Store, TankShop, Year
+from pumphouse.design.storage import USABLE, Array, Store, TankShop, Year
 from pumphouse.network import Network
 from pumphouse.site.model import Site
 from pumphouse.weather.panels import location_weather, panel_sun
@@ -41,12 +41,20 @@ class Plan:
     stores: tuple[Store, ...] = ()
 
     @property
+    def power(self) -> tuple[tuple[Item, ...], Item, int]:
+        return self.pumps.items, self.panel, self.panels
+
+    @property
     def power_cost(self) -> float:
         return self.pumps.price + self.panel.price * self.panels
 
     @property
+    def tank_cost(self) -> float:
+        return sum(store.price for store in self.stores)
+
+    @property
     def supply_cost(self) -> float:
-        return self.power_cost + sum(store.price for store in self.stores)
+        return self.power_cost + self.tank_cost
 
     @property
     def cost(self) -> float:
@@ -126,7 +134,9 @@ class Screen:
         self._least_tank_cost = sum(store.price for store in least)
         self.least_supply_cost = self.pump_sets[0].price + self._least_tank_cost
 
-    def cheapest(self, pipework: Pipework, below: float = inf) -> Plan | None:
+    def cheapest(
+        self, pipework: Pipework, below: float = inf, usable: float = USABLE
+    ) -> Plan | None:
         """The plan of least supply cost, if one costs less than `below`."""
         goals, best = self.village.brief.goals, None
         curve = SystemCurve.of(pipework)
@@ -142,8 +152,10 @@ class Screen:
                     continue
                 if (flows.sum(axis=1) * 3600).mean() < self._least_daily_l():
                     continue
-                stores = self._year(curve, flows).cheapest_stores(
-                    self.shop, goals.min_storage_days, goals.max_short_days
+                stores = (
+                    self._year(curve, flows)
+                    ._replace(usable=usable)
+                    .cheapest_stores(self.shop, goals.min_storage_days, goals.max_short_days)
                 )
                 if stores and (plan := replace(plan, stores=stores)).supply_cost < below:
                     best, below = plan, plan.supply_cost
@@ -159,7 +171,7 @@ class Screen:
 
     def year(self, plan: Plan) -> Year:
         curve = SystemCurve.of(plan.pipework)
-        powers, flows = curve.flow_by_power(plan.pumps, self._most_head_m(plan.safe_head_m))
+        powers, flows = curve.flow_by_power(plan.pumps, self.most_head_m(plan.safe_head_m))
         offered = self._offered[self._tilts_deg.index(plan.tilt_deg)]
         peak_w = plan.panel.peak_power_w * plan.panels
         return self._year(curve, np.interp(offered * peak_w, powers, flows, left=0.0))
@@ -174,7 +186,7 @@ class Screen:
         stored_l = self.shop.volumes_l[-1] * len(self._demand_l)
         return float((self._demand_l.sum() * (days - allowed) - stored_l) / days)
 
-    def _most_head_m(self, safe_head_m: float) -> float:
+    def most_head_m(self, safe_head_m: float) -> float:
         return min(safe_head_m, self.village.brief.base.control.max_pressure_m or inf)
 
     def _series(
@@ -187,7 +199,7 @@ class Screen:
                 continue
             if (placed := place_pumps(self.village, pipework, pumps)) is None:
                 continue
-            by_power = curve.flow_by_power(pumps, self._most_head_m(placed[1]))
+            by_power = curve.flow_by_power(pumps, self.most_head_m(placed[1]))
             for panel in brief.prices.of("panel"):
                 most = self.most_panels(pumps, panel)
                 counts = np.unique(np.geomspace(1, most, 150).round().astype(int)).tolist()

@@ -85,12 +85,13 @@ def _split_spans(
 ) -> None:
     village, floor_m = screen.village, sizer.floor_m - _STEP_M
     top_m = max(pumps.head_range_m[1] for pumps in screen.pump_sets)
-    spans = [_Span(0.0, floor_m, top_m + _STEP_M, screen.least_supply_cost, 0.0, True)]
+    spans: list[_Span] = []
 
     def keep(low_m: float, high_m: float, supply: float, pipes: float, from_top: bool) -> None:
         if high_m - low_m > 1.5 * _STEP_M:
             heapq.heappush(spans, _Span(supply + pipes, low_m, high_m, supply, pipes, from_top))
 
+    keep(floor_m, top_m + _STEP_M, screen.least_supply_cost, 0.0, True)
     for _ in range(sizer.affordable_solves):
         best_cost = min((plan.cost for plan in found.values() if plan), default=inf)
         if not spans or spans[0].least_cost >= best_cost * _SLACK:

@@ -13,7 +13,7 @@ from pumphouse.site.model import Tank
 Array = NDArray[np.float64]
 
 MOST_TANKS_A_HOUSE = 3
-_USABLE = 0.95  # a float valve may stay shut until the level has dropped by 5 %
+USABLE = 0.95  # a float valve may stay shut until the level has dropped by 5 %
 _PASSED_ON = 0.6  # of the water that full tanks refuse; the rest is lost as the head rises
 _LEAD_IN_DAYS = 30
 
@@ -56,6 +56,7 @@ class Year(NamedTuple):
     before: Array  # the share of a day's demand that is drawn before pumping gets going
     after: Array  # and after it has ended
     demand_l: Array  # each house's, a day
+    usable: float = USABLE  # of a tank's volume
 
     def draw_down(self, usable_l: Array | None = None) -> tuple[Array, int]:
         """How far below full each tank is each morning, and the days on which one is empty.
@@ -88,10 +89,12 @@ class Year(NamedTuple):
         behind = np.cumsum(self.demand_l - self.supply_l[early], axis=0).max(axis=0)
         first_l = np.maximum(behind, 0.0) + self.before[0] * self.demand_l
         # A simulation starts with the tanks part full.
-        return np.asarray(np.maximum(self.draw_down()[0].max(0) / _USABLE, first_l / Tank.start))
+        return np.asarray(
+            np.maximum(self.draw_down()[0].max(0) / self.usable, first_l / Tank.start)
+        )
 
     def short_days(self, stores: Sequence[Store]) -> int:
-        return self.draw_down(_USABLE * np.array([store.volume_l for store in stores]))[1]
+        return self.draw_down(self.usable * np.array([store.volume_l for store in stores]))[1]
 
     def cheapest_stores(
         self, shop: TankShop, least_days: float, max_short_days: int

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from pumphouse.design.proof import shortlist
 from pumphouse.design.result import FLOW_SHARES, Design
 from pumphouse.report.formats import Cells, count, listing, litres, money, number
 
@@ -22,6 +23,9 @@ def choices(design: Design) -> list[tuple[str, str]]:
         holes = [piece.diameter_m * 1000 for piece in pieces]
         evened = ("Orifices", f"{min(holes):.2f} to {max(holes):.2f} mm")
     volumes = sorted(Counter(store.volume_l for store in plan.stores).items())
+    tanks = listing([f"{litres(volume_l)} at {count(n, 'house')}" for volume_l, n in volumes])
+    if len(volumes) > 3:
+        tanks = f"{litres(volumes[0][0])} to {litres(volumes[-1][0])} a house"
     return [
         ("Design flow", duty),
         ("Pump", pump),
@@ -30,7 +34,7 @@ def choices(design: Design) -> list[tuple[str, str]]:
             f"{plan.panels} × {plan.panel.name}, {peak_w:,.0f} W at a tilt of {plan.tilt_deg:g}°",
         ),
         evened,
-        ("Tanks", listing([f"{litres(v)} at {count(n, 'house')}" for v, n in volumes], 6)),
+        ("Tanks", tanks),
     ]
 
 
@@ -70,6 +74,25 @@ def equity_table(design: Design) -> Cells:
         for share in FLOW_SHARES
     ]
     return Cells(["Flow", "L/s", "Pump head (m)", "Equity", "Houses with no flow"], rows)
+
+
+def trade_off_table(design: Design) -> Cells:
+    """The design, and the next cheapest plans that have another pump or number of panels."""
+    plans = {plan.power: plan for plan in [*shortlist(design.rivals, 8), design.plan]}
+    rows = [
+        (
+            plan.pumps.name + " (chosen)" * (plan is design.plan),
+            f"{plan.panels} × {plan.panel.peak_power_w:g} W",
+            f"{plan.pipework.head_m:.1f}",
+            f"{plan.pipework.cost:,.0f}",
+            f"{plan.power_cost:,.0f}",
+            f"{plan.tank_cost:,.0f}",
+            f"{plan.cost:,.0f}",
+        )
+        for plan in sorted(plans.values(), key=lambda plan: plan.pipework.head_m)
+    ]
+    headings = ["Pump", "Panels", "Head (m)", "Pipes", "Pump and panels", "Tanks", "All three"]
+    return Cells(headings, rows)
 
 
 def life_cycle_sentence(design: Design) -> str:
