@@ -153,14 +153,17 @@ def _pvgis(sheet: Sheet, index: int, preamble: Preamble, path: Path) -> Recordin
     wanted = 'Download it from the "TMY" or "Hourly data" tab, which give G(h) or G(i).'
     found = record("PVGIS", table, preamble.place(), wanted)
     found.clock_offset_h, found.centre_steps = 0.0, INSTANT
-    found.lag_s = round(3600 * (preamble.number("irradiance time offset") or 0.0))
+    lag_h = preamble.number("irradiance time offset") or 0.0
+    if abs(lag_h) > 1.0:
+        raise InputError(f"The irradiance time offset of {lag_h:g} h is impossible", _AGAIN)
+    found.lag_s = round(3600 * lag_h)
     if in_parts:
         found.values["global"] += found.values.pop("diffuse") + found.values.pop("direct")
     if in_parts or found.in_plane:
         slope, azimuth = preamble.number("slope"), preamble.number("azimuth")
-        if slope is None or (slope and azimuth is None):
+        if slope is None or not 0.0 <= slope <= 90.0 or (slope and azimuth is None):
             raise InputError(
-                "The irradiance is on a plane that tracks the sun, or whose slope is not stated",
+                "The irradiance is on a plane that tracks the sun, or whose slope cannot be read",
                 'Download it again with the mounting type "Fixed".',
             )
         found.in_plane = slope != 0.0

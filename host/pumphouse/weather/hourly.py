@@ -41,7 +41,7 @@ class _Grid(NamedTuple):
 def _settle_place(recording: Recording, location: Location) -> Place:
     """The file's own place, completed from the site's."""
     place, notes = recording.place, recording.notes
-    check_place(place)
+    check_place(place, recording.clock_offset_h)
     if place.latitude_deg is None:
         place = replace(place, latitude_deg=location.latitude_deg)
     elif location.latitude_deg is not None:

@@ -58,11 +58,12 @@ def place_from_cells(line: Line, name: str, columns: Sequence[int]) -> Place:
     return Place(latitude, longitude, altitude, offset, "".join(filter(str.isprintable, name)))
 
 
-def check_place(place: Place) -> None:
+def check_place(place: Place, clock_offset_h: float | None) -> None:
     limits = (
         ("latitude", place.latitude_deg, 90.0),
         ("longitude", place.longitude_deg, 360.0),
         ("UTC offset", place.utc_offset_h, 14.0),
+        ("UTC offset", clock_offset_h, 24.0),
         ("altitude", place.altitude_m, 10_000.0),
     )
     for name, value, most in limits:

@@ -20,6 +20,7 @@ STAMPED_AT_START, INSTANT, STAMPED_AT_END = 0.5, 0.0, -0.5
 _BRIGHTEST_W_M2 = 1600.0  # cloud edges can add this much to a clear sky for a minute
 _NIGHT_OFFSET_W_M2 = -50.0  # a pyranometer reads a little below zero in the dark
 _WIND_AT_10_M = 1.34  # over that at 2 m, above short grass
+_FILL_VALUE = 1e15  # climate archives mark gaps with 1e20 and the like
 _MISSING_MARK = re.compile(r"-?9{3,}(\.\d*)?|-99(00)?(\.\d*)?|-?[67]999(\.0*)?")
 
 
@@ -138,7 +139,7 @@ def _without_marks(values: Array) -> Array:
     """Loggers and archives write a row of nines where they have no value."""
     suspects = np.unique(values[(values <= -99.0) | (values >= 9999.0)])
     marks = [value for value in suspects if _MISSING_MARK.fullmatch(f"{value:f}")]
-    return np.where(np.isin(values, marks), np.nan, values)
+    return np.where(np.isin(values, marks) | (np.abs(values) > _FILL_VALUE), np.nan, values)
 
 
 def _light(table: Table, column: str, step_s: int, notes: list[str]) -> Array:
