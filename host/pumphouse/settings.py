@@ -150,5 +150,4 @@ def _solar(site: Site) -> dict[str, Any] | None:
         "pump": compact_form(site),
         "w_per_w_m2": _rounded(offered_w * _WARM_PANELS / 1000),
         "converter_efficiency": solar.converter_efficiency,
-        "sees_sun": site.sensors.irradiance or site.sensors.panel_power,
     }

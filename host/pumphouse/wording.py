@@ -11,7 +11,7 @@ ALARM_TEXT = {
     alarms.NO_RISE: "The level did not rise. Check the source, the valve and the pipe.",
     alarms.SENSOR_JUMP: "The level jumped impossibly. Check the sensor's mounting and blind zone.",
     alarms.BURST_PIPE: "Pumped water is not arriving. Find the leak, then acknowledge.",
-    alarms.FILL_OVERRUN: "A fill took too much water. Check the floats and pipe, then acknowledge.",
+    alarms.FILL_OVERRUN: "Water went unseen. Check sensors, valves and pipes, then acknowledge.",
     alarms.STUCK_SENSOR: "The level stood still during a fill. Check the sensor and the pipe.",
     alarms.VALVE_STUCK_OPEN: "The tank rose with its valve shut. Mend the valve, then acknowledge.",
     alarms.WELDED_CONTACTOR: "The pump ran on when told to stop. Isolate it now.",

@@ -35,7 +35,7 @@ class FillGuard:
         self._carried_l = [0.0] * count  # pumped with no rise, in earlier short fills
         self._stalls = [0] * count
         self._rises_elsewhere = 0  # mask: since this tank stalled, another has filled
-        self._last_was_burst = False
+        self._lost = 0  # mask of the tanks that have lost water since any fill went well
         self._wet = 0
         self._target: Tank | None = None
         self._first = self._peak = self._trough = 0.0
@@ -58,6 +58,10 @@ class FillGuard:
         if target is not None:
             self._first = self._peak = self._trough = target.level(now_ms, readings)
             self._net_l = self._stalled_l = 0.0
+            if not target.has_level:
+                # Turns that ended with no float moving add up, less all that could be drawn.
+                drawn_l = 2 * target.peak_demand_l_s * (now_ms - target.served_ms) / 1000
+                self._net_l = max(0.0, self._carried_l[target.index] - drawn_l)
             self._judge(now_ms, readings, target)
 
     def _close_books(self, now_ms: int, readings: Readings, tank: Tank) -> None:
@@ -65,15 +69,20 @@ class FillGuard:
         level = tank.level(now_ms, readings) if tank.has_level and tank.known else 1.0
         coast = tank.top_flow_l_s * (tank.travel_ms / 1000 + 1) / tank.volume_l
         self._shut_levels[index] = level + coast
-        if self._peak - self._first > _RISEN / 2:
-            self._carried_l[index] = self._stalled_l
-            self._stalls[index] = 0
-            self._rises_elsewhere = -1
-            self._last_was_burst = False
-            if not self._stalled_l:
-                self._alarms.clear(NO_RISE, index)
-        else:
+        if not tank.has_level:
+            done = readings.high_wet & tank.bit or self._alarms.locked & tank.bit
+            self._carried_l[index] = 0.0 if done else self._net_l
+            if readings.high_wet & tank.bit:
+                self._lost = 0
+        elif self._peak - self._first <= _RISEN / 2:
             self._carried_l[index] += self._stalled_l
+        else:
+            self._carried_l[index] = self._stalled_l
+            if not self._alarms.locked & tank.bit and not self._alarms.site_locked:
+                self._stalls[index] = self._lost = 0
+                self._rises_elsewhere = -1
+                self._alarms.clear(NO_RISE, index)
+                self._alarms.clear(NO_RISE, None)
 
     def check(
         self, now_ms: int, elapsed_ms: int, readings: Readings, litres: float, valves: int
@@ -119,7 +128,7 @@ class FillGuard:
         if room_l > 0:
             self.room_l = min(self.room_l, room_l)
         elif not self._find_leak(now_ms, readings, ~tank.bit, _RISEN):
-            self._name_overrun(readings, tank)
+            self._latch(BURST_PIPE if self._is_gushing(readings, tank) else FILL_OVERRUN, tank)
 
     def _judge_floats(self, now_ms: int, readings: Readings, tank: "FloatTank") -> float:
         """Returns the most that may be pumped in this fill."""
@@ -167,33 +176,28 @@ class FillGuard:
         index = tank.index
         self._stalls[index] += 1
         again = self._stalls[index] > 1
+        frozen = self._peak - self._trough < _FROZEN
+        strong = (readings.flow_l_s or 0.0) > _HEAVIEST_DRAW_L_S + tank.peak_demand_l_s
         if not self._water_is_sure:
             # It may only be a dry source, unless another tank has filled between two stalls.
             if again and self._rises_elsewhere & tank.bit:
-                self._latch_burst(tank)
+                self._latch(FILL_OVERRUN, tank)
             else:
-                self._alarms.back_off(NO_RISE, index, now_ms, _NO_RISE_WAIT_MS)
+                whom = None if self._lost & ~tank.bit else index
+                self._alarms.back_off(NO_RISE, whom, now_ms, _NO_RISE_WAIT_MS)
+                self._lost |= tank.bit
             self._rises_elsewhere &= ~tank.bit
-            return
-        frozen = self._peak - self._trough < _FROZEN
-        strong = (readings.flow_l_s or 0.0) > _HEAVIEST_DRAW_L_S + tank.peak_demand_l_s
-        if again or self._is_gushing(readings, tank) or (strong and not frozen):
-            self._latch_burst(tank)
+        elif again or self._is_gushing(readings, tank) or (strong and not frozen):
+            self._latch(BURST_PIPE, tank)
         elif frozen or near_full:
             tank.call_stuck(self._trough)
         else:
             self._alarms.back_off(NO_RISE, index, now_ms, _NO_RISE_WAIT_MS)
 
-    def _name_overrun(self, readings: Readings, tank: Tank) -> None:
-        if self._is_gushing(readings, tank):
-            self._latch_burst(tank)
-        else:
-            self._alarms.latch(FILL_OVERRUN, tank.index)
-
-    def _latch_burst(self, tank: Tank) -> None:
+    def _latch(self, code: str, tank: Tank) -> None:
         self._alarms.clear(NO_RISE, tank.index)
-        self._alarms.latch(BURST_PIPE, tank.index)
+        self._alarms.latch(code, tank.index)
         self._stalls[tank.index] = 0
-        if self._last_was_burst:  # two tanks running: it is the pipe that they share
-            self._alarms.latch(BURST_PIPE, None)
-        self._last_was_burst = True
+        if self._lost & ~tank.bit:  # two tanks running: it is the pipe that they share
+            self._alarms.latch(code, None)
+        self._lost |= tank.bit

@@ -26,15 +26,14 @@ _MOVED = 0.03
 
 class LevelTank(Tank):
     has_level = True
+    _jumped = False
+    _back_ms = NEVER
+    _frozen_at: float | None = None
 
     def __init__(self, index: int, settings: "dict[str, Any]", alarms: Alarms) -> None:
         super().__init__(index, settings, alarms)
-        self._per_ms = max(1 / _FASTEST_DRAIN_MS, self.top_flow_l_s / self.volume_l / 500)
         self._believed: float | None = None
         self._believed_ms = 0
-        self._jumped = False
-        self._back_ms = NEVER
-        self._frozen_at: float | None = None
         self._checked_level = -1.0
         self._checked_ms = 0
 
@@ -71,7 +70,7 @@ class LevelTank(Tank):
             if self._jumped:
                 if not self._jump_is_over(now_ms, change):
                     return False
-            elif change > _JUMP and change > _JUMP + (now_ms - self._believed_ms) * self._per_ms:
+            elif change > _JUMP and change > _JUMP + self._most_change(now_ms):
                 self._jumped = True
                 self._back_ms = NEVER
                 # Long enough for twice the usual demand to explain the drop.
@@ -83,6 +82,10 @@ class LevelTank(Tank):
         self._believed = level
         self._believed_ms = now_ms
         return True
+
+    def _most_change(self, now_ms: int) -> float:
+        per_ms = max(1 / _FASTEST_DRAIN_MS, 2 * self.top_flow_l_s / self.volume_l / 1000)
+        return (now_ms - self._believed_ms) * per_ms
 
     def _jump_is_over(self, now_ms: int, change: float) -> bool:
         if change > _JUMP:
@@ -125,7 +128,11 @@ class LevelTank(Tank):
         if drawn_l < 0.1 * self.volume_l:
             return
         still = abs(level - self._checked_level) < 0.005 and self.served_ms <= self._checked_ms
-        if still and level >= EMPTY:
+        if (
+            still
+            and level >= EMPTY
+            and not (self.alarms.locked | self.alarms.stuck_open) & self.bit
+        ):
             self._frozen_at = level
             self.alarms.report(LEVEL_UNCHANGED, self.index, True)
         self._checked_level = level

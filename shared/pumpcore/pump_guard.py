@@ -36,7 +36,10 @@ class PumpGuard:
     """Times each symptom, and names the cause of one that lasts."""
 
     def __init__(
-        self, settings: "dict[str, Any]", alarms: Alarms, blames_sun: "Callable[[int], bool]"
+        self,
+        settings: "dict[str, Any]",
+        alarms: Alarms,
+        blames_sun: "Callable[[int, Readings, Tank], bool]",
     ) -> None:
         self._alarms = alarms
         self._blames_sun = blames_sun
@@ -158,7 +161,7 @@ class PumpGuard:
         flowed = self._ran_ms > self._lag_ms + 2000
         # Head above the lift, with no flow, can only be pushing on something shut.
         shut = self.symptoms & _OVER_PRESSURE or (head_m or 0.0) > 1.05 * tank.lift_m + 1.0
-        if not shut and self._blames_sun(now_ms):
+        if not shut and self._blames_sun(now_ms, readings, tank):
             return
         failed_ms = self._started_ms + self._ran_ms
         with_this_tank = failed_ms - self._target_ms < self._lag_ms + tank.travel_ms + 3000

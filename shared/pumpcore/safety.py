@@ -91,10 +91,13 @@ class Gate:
         target = self.target
         if target is None:
             self._while_stopped(now_ms, wanted, still_flowing)
-        elif tripped or self.veto or not target.known or target.brimming or self.blocked & target.bit:
+        elif tripped or self._must_stop(target):
             self._stop(now_ms)
         else:
             self._while_running(now_ms, target, wanted)
+
+    def _must_stop(self, target: Tank) -> bool:
+        return bool(self.veto or not target.known or target.brimming or self.blocked & target.bit)
 
     def _while_stopped(self, now_ms: int, wanted: Tank | None, still_flowing: bool) -> None:
         if self.next is None and self.valves:

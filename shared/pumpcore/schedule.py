@@ -39,9 +39,8 @@ class GridScheduler(Scheduler):
             choice = self._choose(now_ms, readings, ~choice.bit, _JOINS_A_RUN)
             if choice is None and self.owes_run and self.choice and self.choice.full:
                 choice = self.tanks.neediest(now_ms, readings, ~self.blocked)
-        elif self.tanks.urgent & ~self.blocked & ~choice.bit:
-            if now_ms >= self._slice_ms:
-                choice = self._choose(now_ms, readings, self.tanks.urgent | choice.bit, 1.0)
+        elif self.tanks.urgent & ~self.blocked & ~choice.bit and now_ms >= self._slice_ms:
+            choice = self._choose(now_ms, readings, self.tanks.urgent | choice.bit, 1.0)
         self.choice = choice
         if choice is not None and self.tanks.urgent & ~self.blocked & ~choice.bit:
             self.due_ms = min(self.due_ms, self._slice_ms)
@@ -64,7 +63,7 @@ class GridScheduler(Scheduler):
         return choice
 
     def _is_done(self, now_ms: int, readings: Readings, tank: Tank) -> bool:
-        if tank.full or not tank.known or self.blocked & tank.bit:
+        if not self._may_go_on(tank):
             return True
         if self.mode != HOLD:
             return False

@@ -50,6 +50,9 @@ class Scheduler:
             self.mode = mode
         self.due_ms = now_ms + end_ms - day_ms
 
+    def _may_go_on(self, tank: Tank) -> bool:
+        return tank.known and not tank.full and not self.blocked & tank.bit
+
     def stand_down(self, now_ms: int) -> None:
         """Called instead of `propose` while the pump is not to be had."""
         self.choice = None
@@ -61,7 +64,7 @@ class Scheduler:
     def expected_flow_l_s(self, tank: Tank, speed: float, readings: Readings) -> float:
         raise NotImplementedError
 
-    def blames_sun(self, now_ms: int) -> bool:
+    def blames_sun(self, now_ms: int, readings: Readings, tank: Tank) -> bool:
         """The flow has failed: whether too little sun explains it."""
         return False
 

@@ -18,12 +18,14 @@ if TYPE_CHECKING:
 
 _FLOW_SHARES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0)
 _WORTH_STARTING = 0.1  # of a tank's flow in full sun; it then runs on until there is none
-_SURELY_FLOWS = 0.35
+_JUST_FLOWING = 0.01
+_FLAT_OUT = 0.9
+_SURE_SHARE = 0.6  # of the power reckoned on, whatever heat and dust have taken
 _SETTLE_MS = 10_000  # for the panel power to mean anything after a start
 _FIRST_RETRY_MS = 90_000
 _LAST_RETRY_MS = 1_800_000
 _MOST_FAILED_TRIES = 40
-_STAYING_BONUS = 1.1  # spares the valves a move that would gain little
+_STAYING_BONUS = 1.03  # spares the valves a move that would gain little
 
 
 class SunScheduler(Scheduler):
@@ -40,14 +42,16 @@ class SunScheduler(Scheduler):
         self._rated_w = pump.rated_w
         self._w_per_w_m2: float = solar["w_per_w_m2"]
         self._converter: float = solar["converter_efficiency"]
-        self._sees_sun: bool = solar["sees_sun"]  # by irradiance or panel power, not only flow
         self._metered: bool = settings["flow_meter"]
         # The power that each tank needs for each share of its top flow, worked out once.
         self._powers_w = [
             array("f", [_needed_w(pump, tank, share) for share in _FLOW_SHARES])
             for tank in tanks.all
         ]
-        self._start_w = [_needed_w(pump, tank, _WORTH_STARTING) for tank in tanks.all]
+        # Emptiest first is the plain rule: it takes any tank that the sun can reach at all.
+        least = _JUST_FLOWING if self.emptiest_first else _WORTH_STARTING
+        self._start_w = [_needed_w(pump, tank, least) for tank in tanks.all]
+        self._turn_ms = SLICE_MS if self.emptiest_first else 2 * SLICE_MS
         self._shortfall = Shortfall(tanks)
         self._offered_w: float | None = None
         self._wanting = 0
@@ -88,8 +92,9 @@ class SunScheduler(Scheduler):
 
     def _begin(self, now_ms: int, readings: Readings) -> Tank | None:
         self._settled_ms = NEVER
-        irradiance = readings.irradiance_w_m2
-        offered_w = self._offered_w = None if irradiance is None else irradiance * self._w_per_w_m2
+        if self.choice is not None and self._may_go_on(self.choice):
+            return self.choice  # its valve is opening, and a flicker must not make it chatter
+        offered_w = self._offered_w = self._seen_w(readings)
         easiest = self._easiest
         self.why = WEAK_SUN if easiest else HOLDING if self.mode == HOLD else self._idle_why
         if easiest is None or (offered_w is None and readings.daylight is False):
@@ -99,8 +104,6 @@ class SunScheduler(Scheduler):
         if now_ms < self._retry_ms:
             self.due_ms = min(self.due_ms, self._retry_ms)
             return None
-        if self.choice is not None and self._wanting & self.choice.bit:
-            return self.choice  # its valve is opening
         among = self._wanting & ~self.suspects or self._wanting
         self._last_try_ms = now_ms
         if offered_w is None:
@@ -116,7 +119,9 @@ class SunScheduler(Scheduler):
         choice = self.choice
         if self._settled_ms is NEVER:
             self._settled_ms = now_ms + _SETTLE_MS
-        if choice is not None and (choice.full or not choice.known or self.blocked & choice.bit):
+        if self._failures and now_ms - self._last_try_ms > SLICE_MS:
+            self._failures = 0  # it has been pumping, so the next failure is a new cloud
+        if choice is not None and not self._may_go_on(choice):
             choice = None
         offered_w = self._offered_w = self._measure(now_ms, readings)
         if offered_w is None:
@@ -141,17 +146,25 @@ class SunScheduler(Scheduler):
 
     def _measure(self, now_ms: int, readings: Readings) -> float | None:
         """The power on offer to a running pump, from the best sensor that there is."""
-        if readings.irradiance_w_m2 is not None:
-            return readings.irradiance_w_m2 * self._w_per_w_m2
+        seen_w = self._seen_w(readings)
         if now_ms < self._settled_ms:
-            return None
-        if readings.panel_w is not None:
-            return readings.panel_w * self._converter
+            return seen_w
         tank = self.choice
-        if readings.flow_l_s is None or tank is None:
+        flow_l_s = readings.flow_l_s
+        # The draw allows for heat and dust, but hides what a pump that is flat out leaves unused.
+        if readings.panel_w is not None:
+            drawn_w = readings.panel_w * self._converter
+            flat_out = tank is None or drawn_w > _FLAT_OUT * self._powers_w[tank.index][-1]
+            return max(drawn_w, seen_w) if seen_w and flat_out else drawn_w
+        if seen_w is not None:
+            return seen_w
+        if flow_l_s is None or tank is None:
             return self._offered_w or self._rated_w / 2
-        share = readings.flow_l_s / tank.top_flow_l_s
-        return interpolate(_FLOW_SHARES, self._powers_w[tank.index], share)
+        return interpolate(_FLOW_SHARES, self._powers_w[tank.index], flow_l_s / tank.top_flow_l_s)
+
+    def _seen_w(self, readings: Readings) -> float | None:
+        irradiance = readings.irradiance_w_m2
+        return None if irradiance is None else irradiance * self._w_per_w_m2
 
     def _best(self, now_ms: int, readings: Readings, among: int, offered_w: float) -> Tank | None:
         best = None
@@ -161,7 +174,7 @@ class SunScheduler(Scheduler):
             index = tank.index
             if not among & tank.bit or offered_w < self._start_w[index]:
                 continue
-            score = 1.001 - tank.level(now_ms, readings)
+            score = 2.0 - tank.level(now_ms, readings)  # an empty tank counts twice a full one
             if not self.emptiest_first:
                 score *= weights[index] * self._share(index, offered_w)
                 if tank is self.choice:
@@ -171,7 +184,7 @@ class SunScheduler(Scheduler):
                 top_score = score
         if best is None and self.choice is not None and among & self.choice.bit:
             best = self.choice if offered_w > self._powers_w[self.choice.index][0] else None
-        self._slice_ms = now_ms + 2 * SLICE_MS
+        self._slice_ms = now_ms + self._turn_ms
         return best
 
     def _share(self, index: int, offered_w: float) -> float:
@@ -180,33 +193,27 @@ class SunScheduler(Scheduler):
     def _back_off(self, now_ms: int) -> None:
         if now_ms < self._retry_ms:
             return
-        if now_ms - self._last_try_ms > SLICE_MS:  # it had been pumping: this is a new cloud
-            self._failures = 0
         wait_ms = min(_FIRST_RETRY_MS << min(self._failures, 8), _LAST_RETRY_MS)
         self._retry_ms = now_ms + wait_ms
         self._failures += 1
 
-    def blames_sun(self, now_ms: int) -> bool:
-        tank = self.choice
-        offered_w = self._offered_w
-        if tank and offered_w and self._sees_sun:
-            if self._share(tank.index, offered_w) >= _SURELY_FLOWS:
-                return False
+    def blames_sun(self, now_ms: int, readings: Readings, tank: Tank) -> bool:
+        offered_w = max(self._seen_w(readings) or 0.0, (readings.panel_w or 0.0) * self._converter)
+        if _SURE_SHARE * offered_w > self._start_w[tank.index]:
+            return False
         self._back_off(now_ms)
         self.why = WEAK_SUN
         return self._failures <= _MOST_FAILED_TRIES
 
     def expected_flow_l_s(self, tank: Tank, speed: float, readings: Readings) -> float:
-        if readings.irradiance_w_m2 is None or not self._metered:
-            if readings.panel_w is not None:
-                return tank.top_flow_l_s * self._share(
-                    tank.index, readings.panel_w * self._converter
-                )
-        if readings.irradiance_w_m2 is None:
-            return tank.top_flow_l_s * self._share(tank.index, self._rated_w / 2)
-        return tank.top_flow_l_s * self._share(
-            tank.index, readings.irradiance_w_m2 * self._w_per_w_m2
-        )
+        """Beside a meter it goes by irradiance, so that dirty panels show. With no meter it is
+        the only figure for flow, and panel power gives the truer one."""
+        offered_w = self._seen_w(readings)
+        if readings.panel_w is not None and (offered_w is None or not self._metered):
+            offered_w = readings.panel_w * self._converter
+        elif offered_w is None:
+            offered_w = self._rated_w / 2
+        return tank.top_flow_l_s * self._share(tank.index, offered_w)
 
     def marks(self, tank: Tank) -> list[float]:
         marks = [EMPTY, tank.room_below]

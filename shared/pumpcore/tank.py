@@ -19,6 +19,9 @@ class Tank:
 
     has_level = False
     has_valve = True
+    # Most tanks never change these, and a board pays for each attribute that a tank sets.
+    _readable = True
+    _doubt_ms = NEVER
 
     def __init__(self, index: int, settings: "dict[str, Any]", alarms: Alarms) -> None:
         self.index = index
@@ -41,7 +44,7 @@ class Tank:
         self.stall_l: float = settings["stall_l"]  # may be pumped with no sign of a rise
 
         self.endurance_s = self.volume_l / (self.demand_l_s + 1e-9)  # from full to dry
-        self.room_below = self.fill_to - _LEAST_ROOM
+        self.room_below: float = self.fill_to - _LEAST_ROOM
 
         self.known = False
         self.full = False
@@ -52,8 +55,6 @@ class Tank:
         self.empty = False
         self.due_ms: float = 0  # when to sense again, though no reading has changed
         self.served_ms = 0  # when its last fill began or ended
-        self._readable = True
-        self._doubt_ms = NEVER
 
     def sense(self, now_ms: int, readings: Readings) -> None:
         raise NotImplementedError

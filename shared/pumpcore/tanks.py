@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _MOVEMENT_CHECK_MS = 12 * 3_600_000
+_SAME_LEVEL = 0.005  # within the noise of a sensor
 
 
 def _make_tank(index: int, settings: "dict[str, Any]", alarms: Alarms) -> Tank:
@@ -28,6 +29,12 @@ class Tanks:
 
     def __init__(self, settings: "dict[str, Any]", alarms: Alarms) -> None:
         each = settings["tanks"] + ([settings["float_valves"]] if settings["float_valves"] else [])
+        # A board keeps each float in its own block of heap, so tanks share the equal ones.
+        shared: dict[float, float] = {}
+        for one in each:
+            for key, value in one.items():
+                if isinstance(value, float):
+                    one[key] = shared.setdefault(value, value)
         self.all = [_make_tank(index, one, alarms) for index, one in enumerate(each)]
         self.with_level = sum(tank.bit for tank in self.all if tank.has_level)
         self.low = 0
@@ -101,8 +108,13 @@ class Tanks:
             level = tank.level(now_ms, readings)
             if not tank.low and level >= tank.top_up_level(below):
                 continue
-            need = level * tank.endurance_s if by_time else level
-            if best is None or need < least or (need == least and tank.served_ms < best.served_ms):
+            scale = tank.endurance_s if by_time else 1.0
+            need = level * scale
+            if best is None or (
+                need - _SAME_LEVEL * scale < least
+                if tank.served_ms < best.served_ms
+                else need + _SAME_LEVEL * scale < least
+            ):
                 best = tank
                 least = need
         if best is not None:

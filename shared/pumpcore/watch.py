@@ -84,8 +84,7 @@ class Watch:
             if self._alarms.stuck_open & tank.bit:
                 marks += [tank.room_below, tank.fill_to]
         if tank is self._gate.target or tank is self._gate.next:
-            if not tank.full:
-                marks.append(tank.fill_to)
+            marks.append(tank.fill_to)
         below = -NEVER
         above = NEVER
         for mark in marks:

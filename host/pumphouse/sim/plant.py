@@ -182,7 +182,7 @@ class Plant:
             self._this_dry_run_ms = 0
         self._set_flows(self._solve(open_tanks, drive) if running and drive else STILL)
         if running:
-            if self._floats.stores and not self._dry:
+            if self._floats.stores and drive and not self._dry:
                 change_ms = min(change_ms, self._floats.change_ms(now_ms))
             day_ms = now_ms % DAY_MS
             if self._day_edges_ms:

@@ -38,8 +38,10 @@ def find_saving(
     """Compares with the same pump, in the same speed mode. A village has no such choice."""
     volumes_l = [tank.delivered_l for tank in tanks]
     lifts_m = [max(0.0, tank.elevation_m - site.source_level_m) for tank in site.tanks]
-    if not site.relay_tanks or not sum(volumes_l) or not max(lifts_m):
+    if not site.relay_tanks or not sum(volumes_l):
         return None
+    if min(lifts_m) == max(lifts_m):
+        return Saving(0.0, 0.0, energy_kwh, None)
     duties = Duties(site)
     top = _highest(site)
     if site.solar and sun:
