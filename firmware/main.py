@@ -48,6 +48,10 @@ def _serve() -> None:
         rolled_back = True
     on_trial = _slot_in("tried")
     slot = on_trial or _slot_in("active")
+    if slot is None:
+        print("Pumphouse: the first flash was cut short. Run `pumphouse flash` again.")
+        maintain()
+        return
     _switch_off(slot)
     sys.path.insert(0, slot)
     from pumpfw.service import run

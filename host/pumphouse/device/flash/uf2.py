@@ -48,7 +48,7 @@ def board_of_uf2(path: Path) -> str:
     return _FAMILIES[program[0][7]]
 
 
-def _mounted_drives() -> Iterable[Path]:
+def mounted_drives() -> Iterable[Path]:
     if sys.platform == "win32":
         return (Path(f"{letter}:\\") for letter in string.ascii_uppercase[2:])
     drives: list[Path] = []
@@ -66,10 +66,6 @@ def board_of_drive(drive: Path) -> str | None:
             if line.startswith("Board-ID:"):
                 return _DRIVE_IDS.get(line.partition(":")[2].strip())
     return None
-
-
-def boot_drives() -> list[Path]:
-    return [drive for drive in _mounted_drives() if board_of_drive(drive)]
 
 
 def copy_to_drive(image: Path, drive: Path) -> None:

@@ -1,0 +1,201 @@
+"""Heap, tick times and 32-bit arithmetic on the emulated Pico, with 16 tanks.
+
+    PUMPHOUSE_PICO_IMAGE=RPI_PICO-20241129-v1.24.1.uf2 python benchmarks/pico.py [PART]...
+
+The parts are `cases`, `grid` and `solar`. Times are emulated, so the host's speed plays no part.
+"""
+
+import json
+import shutil
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from pumpcore.protocol import Decoder, Message, encode
+from pumphouse.device.flash.bytecode import compile_files
+from pumphouse.device.flash.layout import ACTIVE, boot_files
+from pumphouse.device.image import build_image
+from pumphouse.settings import controller_settings
+from pumphouse.site import load_site
+from pumphouse.site.model import Site
+from pumphouse.wiring import default_wiring, with_ideal_wiring
+from pumprig import reference_cases
+from pumprig.pico.chip import IMAGE_VARIABLE, Chip, image_from_environment
+from pumprig.pico.wires import STEP_MS, Wires
+from pumprig.virtual.world import World
+
+TANKS = 16
+RUN_S = 20
+HEAP_BUDGET = 80_000
+TICK_BUDGET_US = 20_000
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+GRID = """
+[pump]
+flow = "1 L/s"
+head = "55 m"
+efficiency = "45 %"
+speed = "variable"
+
+[grid]
+price = 0.15
+[[grid.tariff]]
+hours = "22:00-06:00"
+price = 0.08
+"""
+
+# Small tanks, nearly empty, so that the pump moves from one to the next every few seconds.
+TANK = """
+[[tank]]
+name = "floor {floor}"
+elevation = "{height} m"
+length = "{height} m"
+volume = "8 L"
+demand = "100 L/day"
+start = "20 %"
+"""
+
+# Past 2**30 a count of milliseconds is no longer a small integer, and every sum allocates.
+AGED = b"""
+import sys
+sys.path.append("a")
+from pumpcore.control import Controller
+_step = Controller.step
+def _first_step(self, elapsed_ms, readings):
+    Controller.step = _step
+    return _step(self, elapsed_ms + 2**30, readings)
+Controller.step = _first_step
+"""
+
+
+def load(text: str) -> Site:
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(EXAMPLES / "solar-pump.csv", folder)
+        path = Path(folder) / "site.toml"
+        path.write_text(text, encoding="utf-8")
+        return load_site(path)
+
+
+def tall_site(kind: str) -> Site:
+    """Wired as `init --board pico` would: two expanders, four converters and a clock on I2C."""
+    if kind == "solar":
+        text = (EXAMPLES / "building-solar.toml").read_text(encoding="utf-8").split("[[tank]]")[0]
+    else:
+        text = GRID + '[source]\nlevel = "-1 m"\n[pipes]\ndiameter = "40 mm"\nmaterial = "PVC"\n'
+    text += "".join(TANK.format(floor=floor, height=2 * floor + 2) for floor in range(TANKS))
+    return load(text + default_wiring(load(text), "pico"))
+
+
+def slot_files(site: Site) -> dict[str, bytes]:
+    return {f"a/{name}": data for name, data in compile_files(build_image(site).files).items()}
+
+
+class Run:
+    """A flashed Pico at noon, and what it has said."""
+
+    def __init__(self, image: Path, site: Site) -> None:
+        root = boot_files()
+        root["main.py"] = AGED + root["main.py"]
+        self.chip = Chip(image)
+        self.chip.load_files({**root, **slot_files(site), ACTIVE: b"a"})
+        self.heard: list[Message] = []
+        self._wires = Wires(self.chip, World(site, (), 12 * 3600))
+        self._decoder = Decoder()
+        self._command_id = 0
+
+    def run(self, seconds: float) -> None:
+        for _ in range(round(seconds * 1000 / STEP_MS)):
+            self._wires.step()
+            for line in self._decoder.feed(self.chip.read()):
+                if not isinstance(line, Message):
+                    raise SystemExit(f"The board said {line.text!r}")
+                self.heard.append(line)
+
+    def ask(self, kind: str, **fields: Any) -> dict[str, Any]:
+        self._command_id += 1
+        self.chip.write(encode(kind, self._command_id, fields))
+        for _ in range(100):
+            self.run(0.1)
+            for message in self.heard:
+                if message.kind == "reply" and message.fields["id"] == self._command_id:
+                    return message.fields
+        raise SystemExit(f"No reply to {kind}")
+
+
+def measure_loop(image: Path, kind: str) -> bool:
+    board = Run(image, tall_site(kind))
+    while not board.heard:
+        board.run(0.1)
+    print(f"{kind}: first line {board.chip.now_us / 1e6:.1f} s after power-on")
+    samples = []
+    while board.chip.now_us < RUN_S * 1e6:
+        samples.append(board.ask("health", restart=True))
+        board.run(2)
+    board.ask("history", part="events")
+    board.ask("fill", tank=TANKS - 1, seconds=60)
+    board.run(1)
+    samples.append(board.ask("health"))
+
+    seen = Counter(
+        message.fields["kind"] if message.kind == "event" else message.kind
+        for message in board.heard
+    )
+    if seen["fill"] < 2 or board.chip.resets:
+        raise SystemExit(f"The run had no change of tank, or had a reset: {dict(seen)}")
+    heap = max(sample["live_heap"] or 0 for sample in samples)
+    tick_us = max(sample["longest_tick_us"] for sample in samples)
+    save_us = max(sample["longest_save_us"] for sample in samples)
+    print(
+        f"  {samples[-1]['ticks']} ticks, {seen['status']} reports, {seen['fill']} fills, "
+        f"{seen['alarm']} alarms, {samples[-1]['saves']} saves\n"
+        f"  live heap     {heap / 1000:6.1f} kB (at most {HEAP_BUDGET / 1000:g})\n"
+        f"  longest tick  {tick_us / 1000:6.1f} ms (at most {TICK_BUDGET_US / 1000:g})\n"
+        f"  longest save  {save_us / 1000:6.1f} ms, without the flash chip's own time to erase"
+    )
+    return bool(heap <= HEAP_BUDGET and tick_us <= TICK_BUDGET_US)
+
+
+def measure_cases(image: Path) -> bool:
+    site = load(reference_cases.SITE)
+    source = Path(reference_cases.__file__).read_bytes()
+    program = (
+        "import json, sys\nsys.path.append('a')\nimport cases\n"
+        f"found = cases.run(json.loads({json.dumps(controller_settings(site))!r}))\n"
+        "print(json.dumps([20000.0 + 0.0009 == 20000.0, found]))\n"
+    )
+    chip = Chip(image)
+    files = compile_files({"cases.py": source}) | slot_files(with_ideal_wiring(site))
+    chip.load_files({**files, "main.py": program.encode()})
+    said = b""
+    while not said.endswith(b">>> "):
+        chip.run(100)
+        said += chip.read()
+    if not said.startswith(b"["):
+        raise SystemExit(said.decode())
+    single, cases = json.loads(said.splitlines()[0])
+    error, name = max(
+        (abs(found - expected) / (abs(expected) or 1), name) for name, found, expected in cases
+    )
+    print(
+        f"cases: {len(cases)} in {32 if single else 64}-bit floats\n"
+        f"  worst error   {error:8.3%} (at most {reference_cases.TOLERANCE:.1%}), in {name}"
+    )
+    return bool(single and error <= reference_cases.TOLERANCE)
+
+
+def main() -> int:
+    image = image_from_environment()
+    if image is None:
+        print(f"Skipped: set {IMAGE_VARIABLE} to MicroPython's UF2 image for the Pico.")
+        return 0
+    met = [
+        measure_cases(image) if part == "cases" else measure_loop(image, part)
+        for part in sys.argv[1:] or ("cases", "grid", "solar")
+    ]
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

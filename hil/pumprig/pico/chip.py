@@ -1,0 +1,105 @@
+"""An emulated Raspberry Pi Pico that boots an official MicroPython image, run step by step."""
+
+import dataclasses
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from rp2040py.boards import BOARDS
+from rp2040py.device.base_device import BaseDevice
+from rp2040py.execute_batch import execute_batch
+
+from pumphouse.device.flash.uf2 import board_of_uf2
+from pumphouse.errors import InputError
+from pumprig.virtual.chips import CHIPS
+from pumprig.virtual.flash_chip import FlashChip
+
+IMAGE_VARIABLE = "PUMPHOUSE_PICO_IMAGE"
+_FLASH_BYTES = 2 * 2**20
+
+
+def image_from_environment() -> Path | None:
+    name = os.environ.get(IMAGE_VARIABLE)
+    return Path(name) if name else None
+
+
+class Chip:
+    """Time passes only inside `run`. Not safe to share between threads."""
+
+    def __init__(self, image: Path) -> None:
+        if board_of_uf2(image) != "pico":
+            raise InputError("This image is not for the Pico", "Use an RPI_PICO one.", image)
+        # The plain board with a local image: nothing is downloaded, and nothing has a network.
+        self._device = BaseDevice(board=dataclasses.replace(BOARDS["pico"], image=image))
+        self.mcu = self._device.mcu
+        self._alarm = self.mcu.clock.create_alarm(self._device.stop)
+        self._to_board = bytearray()
+        self._from_board = bytearray()
+        self._device.cdc.on_serial_data = self._from_board.extend
+
+        # rp2040py answers each USB read at once, with an empty packet if need be, so the chip
+        # does nothing but serve USB interrupts. A real host is silent until it has data.
+        self._serve_read = self.mcu.usb_ctrl.on_endpoint_read
+        self._forget_usb = self.mcu.usb_ctrl.on_reset
+        self._waiting_read: tuple[int, int] | None = None
+        self.mcu.usb_ctrl.on_endpoint_read = self._on_read
+        self.mcu.usb_ctrl.on_reset = self._on_reset
+        self.resets = 0
+        self.mcu.leave_reset()
+
+    @property
+    def now_us(self) -> int:
+        return int(self.mcu.clock.nanos) // 1000
+
+    def alarm(self, callback: Callable[[], None]) -> Callable[[float], None]:
+        """Returns a function that has `callback` called after so many emulated microseconds."""
+        alarm = self.mcu.clock.create_alarm(callback)
+        return lambda delay_us: alarm.schedule(delay_us * 1000)
+
+    def run(self, duration_ms: float) -> None:
+        simulator = self._device.simulator
+        simulator.stopped = False
+        self._alarm.schedule(duration_ms * 1e6)
+        while not simulator.stopped:
+            execute_batch(simulator, 1)
+
+    def write(self, data: bytes) -> None:
+        """Send bytes to the board's USB serial port."""
+        self._to_board += data
+        if self._waiting_read:
+            self._on_read(*self._waiting_read)
+
+    def read(self) -> bytes:
+        """All that the board has sent since the last call."""
+        data = bytes(self._from_board)
+        self._from_board.clear()
+        return data
+
+    def load_files(self, files: Mapping[str, bytes]) -> None:
+        """Before the first boot. MicroPython keeps its littlefs at the end of the flash."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "flash.bin"
+            FlashChip(path, CHIPS["pico"]).write(files)
+            data = path.read_bytes()
+        self.mcu.flash[_FLASH_BYTES - len(data) : _FLASH_BYTES] = data
+
+    def _on_read(self, endpoint: int, size: int) -> None:
+        if endpoint != 0:
+            self._waiting_read = None if self._to_board else (endpoint, size)
+            if self._waiting_read:
+                return
+            for byte in self._to_board[:size]:
+                self._device.cdc.send_serial_byte(byte)
+            del self._to_board[:size]
+        if self._serve_read:
+            self._serve_read(endpoint, size)
+
+    def _on_reset(self) -> None:
+        self.resets += 1
+        self._waiting_read = None
+        self._to_board.clear()
+        # On silicon a reset disarms the watchdog. rp2040py leaves it counting.
+        self.mcu.watchdog.write_uint32(0, 0)
+        if self._forget_usb:
+            self._forget_usb()

@@ -1,0 +1,94 @@
+"""The line to one board, kept through the resets of a flash."""
+
+import time
+from contextlib import suppress
+from typing import Any
+
+from pumphouse.device.client import Client
+from pumphouse.device.flash.operator import Operator
+from pumphouse.device.flash.repl import LEASE_S, LinkLostError, Repl
+from pumphouse.device.flash.survey import Survey, require_board, survey
+from pumphouse.device.port import PortError, candidates, close_port, open_port
+from pumphouse.errors import PumphouseError
+
+_PROBE_S = 2.0
+_REPL_PATIENCE_S = 10.0  # longer than a crashing program's cycle of watchdog resets
+_STOP_S = 20.0
+
+
+class Connection:
+    def __init__(self, port: str, timeout_s: float, wait_s: float = 0.0) -> None:
+        self.port = port
+        self.timeout_s = timeout_s
+        self.client = Client(open_port(port, wait_s))
+        self._serial_number = next(
+            (found.serial_number for found in candidates() if found.device == port), None
+        )
+
+    def __enter__(self) -> "Connection":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        close_port(self.client.link)
+
+    def reopen(self, wait_s: float) -> None:
+        """A Pico leaves the USB bus when it resets, and may come back under another name."""
+        close_port(self.client.link)
+        deadline = time.monotonic() + wait_s
+        while True:
+            time.sleep(0.2)
+            same = [
+                found.device
+                for found in candidates()
+                if self._serial_number and found.serial_number == self._serial_number
+            ]
+            if same and self.port not in same:
+                self.port = same[0]
+            try:
+                self.client = Client(open_port(self.port))
+                return
+            except PortError:
+                if time.monotonic() > deadline:
+                    raise
+
+    def enter_maintenance(self, board: str, operator: Operator) -> tuple[Repl, Survey]:
+        """Stop whatever runs, and look round. Any but the right `board` is left running."""
+        where = f"the board on {self.port}"
+        if hello := self._hello():
+            require_board(board, hello.get("board"), where)
+            operator.say("Stopping the pump")
+            self._stop_controller()
+        repl = self.repl()
+        with repl.restarting_on_error():
+            found = survey(repl)
+            require_board(board, found.board or found.machine, where)
+        return repl, found
+
+    def _hello(self) -> dict[str, Any] | None:
+        """What a running controller says of itself, if one that speaks our protocol is there."""
+        self.client.timeout_s = _PROBE_S
+        with suppress(PumphouseError):
+            self.client.request("hello")
+            deadline = time.monotonic() + _PROBE_S
+            while time.monotonic() < deadline:
+                message = self.client.receive(0.1)
+                if message and message.kind == "hello":
+                    return message.fields
+        return None
+
+    def _stop_controller(self) -> None:
+        """Let it stop the pump, shut the valves and save. Failing that, Ctrl-C stops it too."""
+        self.client.timeout_s = _STOP_S
+        self.client.console.clear()
+        with suppress(PumphouseError):
+            self.client.request("maintenance", seconds=LEASE_S)
+            deadline = time.monotonic() + _STOP_S
+            while not self.client.console and time.monotonic() < deadline:  # the REPL's banner
+                self.client.receive(0.1)
+
+    def repl(self) -> Repl:
+        try:
+            return Repl(self.client.link, _REPL_PATIENCE_S)
+        except LinkLostError:  # a reset was due just then
+            self.reopen(_REPL_PATIENCE_S)
+            return Repl(self.client.link, _REPL_PATIENCE_S)

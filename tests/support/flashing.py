@@ -1,0 +1,68 @@
+"""Sites, operators and checks for the tests of `flash`."""
+
+import struct
+
+from pumphouse.device.client import connect
+from pumphouse.device.flash import Operator
+from pumphouse.device.flash.bytecode import compile_files
+from pumphouse.device.image import build_image
+from pumphouse.device.queries import read_status
+from pumphouse.wiring import default_wiring
+from tests.support.site_text import SMALL, load_text, save_text
+
+PATIENCE_S = 60
+
+
+def wired_text(folder, board="pico", text=SMALL):
+    return text + default_wiring(load_text(folder, text), board)
+
+
+def wired_site(folder, board="pico", text=SMALL):
+    return load_text(folder, wired_text(folder, board, text))
+
+
+def wired_file(folder, board="pico"):
+    return str(save_text(folder, wired_text(folder, board)))
+
+
+def compiled(site):
+    return compile_files(build_image(site).files)
+
+
+def slot_files(files, slot):
+    return {name[2:]: data for name, data in files.items() if name.startswith(slot + "/")}
+
+
+def status(board):
+    with connect(board.port, timeout_s=PATIENCE_S) as client:
+        return read_status(client)
+
+
+class Answering(Operator):
+    def __init__(self, answer):
+        self.answer = answer
+        self.questions = []
+        self.steps = []
+        self.shares = []
+
+    def agrees(self, question):
+        self.questions.append(question)
+        return self.answer
+
+    def say(self, step):
+        self.steps.append(step)
+
+    def progress(self, done_bytes, total_bytes):
+        self.shares.append(done_bytes / total_bytes)
+
+
+def uf2(family, blocks=3):
+    """As in the UF2 specification: a 32-byte header, 476 bytes of room, and a last magic number."""
+    return b"".join(
+        struct.pack(
+            "<8I476sI",
+            *(0x0A324655, 0x9E5D5157, 0x2000, 0x10000000 + 256 * number, 256),
+            *(number, blocks, family, b"", 0x0AB16F30),
+        )
+        for number in range(blocks)
+    )
