@@ -188,8 +188,8 @@ class Harness:
         value = self._value(role)
         if value is None:
             return None
-        margin = 0.002 * (high - low) if low else 0.0
-        return float(min(max((value - offset) / gain, low + margin), high - 0.002 * (high - low)))
+        margin = 0.002 * (high - low)  # so that an ADC's rounding does not put it out of range
+        return float(min(max((value - offset) / gain, low and low + margin), high - margin))
 
     def _value(self, role: str | int) -> float | None:
         seen = self.readings

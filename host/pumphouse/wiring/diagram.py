@@ -17,8 +17,9 @@ from pumphouse.wiring.model import (
 )
 from pumphouse.wiring.pins import pin_name
 
-# Strong enough to beat a chip's own pull at reset, and the leak of an RP2350's input.
+# Both are strong enough to beat a chip's own pull at reset, and the leak of an RP2350's input.
 _PULL = "4.7k"
+_LOWER_LEG_KOHM = 8.2
 _ADS1115_STRAPS = ("GND", "3V3", "SDA", "SCL")
 _CIRCUITS = {
     Use.RELAY: "--> relay",
@@ -126,7 +127,7 @@ def _resistor(wire: Connection) -> tuple[str, str] | None:
     if wire.use in (Use.SDA, Use.SCL):
         return "2.2k", "3V3"
     if wire.use is Use.ANALOG:
-        return (f"{wire.load_ohm:g}R" if wire.load_ohm else "8.2k"), "GND"
+        return (f"{wire.load_ohm:g}R" if wire.load_ohm else f"{_LOWER_LEG_KOHM}k"), "GND"
     return ("2k", "GND") if wire.use is Use.ECHO else None
 
 
@@ -144,6 +145,8 @@ def _wire_rows(wire: Connection, board: Board) -> Iterator[tuple[str, str]]:
         lead = circuit = ""
     elif wire.load_ohm:
         lead, circuit = "--[10k]--+", "<-- loop"  # the 10k guards the pin if the loop is shorted
+    elif wire.divider > 1:
+        circuit = f"--[{_LOWER_LEG_KOHM * (wire.divider - 1):.3g}k]{circuit}"
     note = _note(wire, board)
     yield name, f"{lead + circuit:<22} {wire.label}" + (f" ({note})" if note else "")
     if resistor:

@@ -106,6 +106,7 @@ class Entry:
         on_level: int = 1,
         note: str = "",
         load_ohm: float | None = None,
+        divider: float = 1.0,
     ) -> Connection:
         written = self.value(key, f'"{self.board.prefix}{self.board.general[0]}"')
         place = self.place if key == "pin" else self.place_of(key)
@@ -113,7 +114,9 @@ class Entry:
             pin = parse_pin(written, self.board)
         except InputError as error:
             raise error.at(place=place) from None
-        self.connections.append(Connection(pin, use, label, place, on_level, note, load_ohm))
+        self.connections.append(
+            Connection(pin, use, label, place, on_level, note, load_ohm, divider)
+        )
         return self.connections[-1]
 
 

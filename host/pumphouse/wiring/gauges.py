@@ -92,7 +92,7 @@ def _ina226(entry: Entry, open_circuit_v: float, most_a: float) -> Panel:
 
 def _analog(entry: Entry, label: str, unit: str, *more_keys: str) -> Gauge:
     """A gauge that reads zero at the bottom of its signal, and `range` at the top."""
-    ohm = None
+    ohm, divider = None, 1.0
     if entry.choice("kind", (_LOOP, _VOLTAGE)) == _LOOP:
         entry.allow("kind", "pin", "range", "resistor", *more_keys)
         ohm = entry.quantity("resistor", "ohm")
@@ -110,7 +110,7 @@ def _analog(entry: Entry, label: str, unit: str, *more_keys: str) -> Gauge:
         low_v, high_v = zero_v - margin_v, full_v + margin_v
         note = f"{low:g}-{high:g} V" + ("" if divider == 1 else f", divided by {divider:g}")
         cure = 'Scale it with "divider", or use an ADS1115, which reads from 0 V.'
-    pin = entry.connect("pin", Use.ANALOG, label, note=note, load_ohm=ohm).pin
+    pin = entry.connect("pin", Use.ANALOG, label, note=note, load_ohm=ohm, divider=divider).pin
     least_v, most_v = _ADS1115_RANGE_V if pin.kind == ADS1115 else entry.board.analog_range_v
     if zero_v < least_v or full_v > most_v:
         raise entry.error(

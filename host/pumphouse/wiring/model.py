@@ -59,6 +59,7 @@ class Connection:
     on_level: int = 1  # of an output
     note: str = ""  # for the installer, where the use does not say it all
     load_ohm: float | None = None  # across a current loop
+    divider: float = 1.0  # of a voltage signal
 
 
 @dataclass(frozen=True)

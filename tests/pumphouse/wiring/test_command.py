@@ -68,3 +68,10 @@ def test_the_manuals_example_is_sound_and_drawn_as_it_shows():
     table, excerpt = re.findall(r"```\w*\n(.*?)```", page, re.DOTALL)
     site = attach_wiring(building(2), tomllib.loads(table.replace("floor ", "t"))["wiring"])
     assert set(excerpt.splitlines()) <= set(draw(site.wiring).splitlines())
+
+
+def test_a_divider_is_drawn_with_both_its_legs():
+    sensor = 'kind = "voltage", pin = 26, high = "5 V", divider = 3, range = "1 m", depth = "1 m"'
+    diagram = draw(wired(tanks=[f"level = {{ {sensor} }}"]).wiring)
+    assert "GP26 |--+--[16.4k]<-- signal" in diagram
+    assert "`-[8.2k]- GND" in diagram
