@@ -68,6 +68,6 @@ def _find_tank(identity: Identity, name: str | None) -> int | None:
     folded = [fold(known) for known in names]
     if folded.count(fold(name)) == 1:
         return folded.index(fold(name))
-    close = difflib.get_close_matches(fold(name), folded, n=1)
+    close = difflib.get_close_matches(fold(name), folded, n=1, cutoff=0.8)
     hint = f'Did you mean "{names[folded.index(close[0])]}"? ' if close else ""
     raise InputError(f'There is no tank "{printable(name)}"', hint + listed)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
@@ -15,7 +16,9 @@ from pumphouse.report.charts import BLUE, GREEN, INK, PALE, SUN, chart, label, l
 from pumphouse.report.formats import duration
 from pumphouse.report.page import Html
 
-_MOST_POINTS = 700
+_MOST_POINTS = 800
+_ROUND_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200)
+_PALE_SUN = "#f1c87f"  # broad and pale, so that it shows behind a flow that agrees with it
 _LINES_UP_TO = 6  # tanks. More lines than this cannot be told apart
 
 
@@ -23,16 +26,19 @@ class Timeline:
     """The digest in steps long enough to draw. A gap in the log is a gap in each line."""
 
     def __init__(self, digest: Digest) -> None:
-        step_s = digest.scope.step_s
-        span_s = digest.last_s - digest.first_s
-        self.step_s = step_s * max(math.ceil(span_s / step_s / _MOST_POINTS), 1)
+        self.first_s = _worth_drawing_from_s(digest)
+        least_s = max((digest.last_s - self.first_s) / _MOST_POINTS, digest.scope.step_s)
+        fitting = (s for s in _ROUND_STEPS_S if s >= least_s and s % digest.scope.step_s == 0)
+        self.step_s = next(fitting, math.ceil(least_s / DAY_S) * DAY_S)
         self._digest = digest
-        self._limits = [_day(digest.first_s), _day(max(digest.last_s, digest.first_s + 5))]
+        self._limits = [_day(self.first_s), _day(max(digest.last_s, self.first_s + 5))]
         self._days: list[float] = []
         self._sums: list[Sums] = []
         self._levels: list[dict[str, float | None]] = []
         earlier_s = None
         for start_s, steps in regroup(digest.steps, self.step_s).items():
+            if start_s + self.step_s <= self.first_s:
+                continue
             if earlier_s is not None and start_s - earlier_s > max(self.step_s, digest.gap_s):
                 self._append(earlier_s + self.step_s, Sums(), {})
             self._append(start_s, total(step.sums for step in steps), steps[-1].levels)
@@ -43,9 +49,9 @@ class Timeline:
             axes = figure.subplots()
             predicted = self._series(lambda sums: sums.mean_predicted_l_s)
             flow = self._series(lambda sums: sums.mean_flow_l_s)
-            name = "Measured" if self._digest.whole.sums.pairs else "Reported"
-            axes.plot(self._days, predicted, "_-", color=SUN, ms=5, lw=1, label="Predicted")
-            axes.plot(self._days, flow, ".-", color=BLUE, ms=3.5, lw=0.8, label=name)
+            name = "Estimated" if self._digest.whole.sums.estimates else "Measured"
+            axes.plot(self._days, predicted, "o-", color=_PALE_SUN, ms=4.5, lw=4, label="Predicted")
+            axes.plot(self._days, flow, ".-", color=BLUE, ms=2.5, lw=0.9, label=name)
             self._finish(axes, "L/s", narrow)
             legend(axes, narrow)
 
@@ -115,6 +121,15 @@ class Timeline:
         axes.set_xlim(min(self._limits[0], self._days[0]), max(self._limits[1], self._days[-1]))
         axes.set_ylim(bottom=0)
         axes.set_ylabel(unit)
+
+
+def _worth_drawing_from_s(digest: Digest) -> float:
+    """On an axis that spans a few visits months apart, none could be seen: so, the last one."""
+    if digest.whole.logged_s > 0.1 * (digest.last_s - digest.first_s):
+        return digest.first_s
+    pairs = pairwise(sorted(step.start_s for step in digest.steps))
+    resumed = (later for earlier, later in pairs if later - earlier > DAY_S)
+    return max(resumed, default=digest.first_s)
 
 
 def trend_chart(flow: dict[int, Sums], panels: dict[int, Sums]) -> Html:

@@ -22,12 +22,18 @@ def log_page(digest: Digest) -> Html:
     standing = [describe.with_tank(one.code, one.tank) for one in digest.alarms if one.standing]
     return page.page(
         digest.identity.site or digest.identity.board_id,
-        f"Logged from {_when(digest.first_s)} to {_when(digest.last_s)}",
+        f"{_when(digest.first_s)} to {_when(digest.last_s)}",
         _headline(digest),
         page.notice(f"Alarms standing as the log ends: {listing(standing)}.", "bad")
         if standing
         else "",
         *(page.notice(found.text, found.tone) for found in findings(digest)),
+        page.notice(
+            f"The log has long gaps, so the charts over time start at {_when(timeline.first_s)}. "
+            "Choose another part with --from and --to."
+        )
+        if timeline.first_s > digest.first_s
+        else "",
         _flow_section(digest, timeline),
         page.section("Panels", timeline.sun_chart()) if sums.powers or sums.suns else "",
         page.section("Tanks", timeline.level_chart(), _tank_table(digest))
@@ -141,7 +147,7 @@ def _event_table(digest: Digest) -> str:
         [_when(one.time_s), describe.event(one.kind, one.code, one.tank)] for one in digest.events
     ]
     events = page.table(["When", "Event"], rows, text_columns=2)
-    return page.details("The latest boots, crashes and commands", events) if rows else ""
+    return page.details("The latest boots and crashes", events) if rows else ""
 
 
 def _notes(digest: Digest) -> list[str]:
@@ -151,13 +157,15 @@ def _notes(digest: Digest) -> list[str]:
         f"{identity.board_id}, firmware {identity.firmware}. Times are by the "
         f"{'board' if scope.by_board_clock else 'logging computer'}'s clock.",
         "Totals come from the board's own counters. They leave out any gap in the log that "
-        "runs past midnight: `pumphouse history` has those days whole.",
+        "runs past midnight: the history command has those days whole.",
         f"Flows are compared from {SETTLED_S} s after the pump or a valve switches.",
     ]
-    if not identity.tanks:
+    if identity.tanks:
+        notes.append(f"Levels are those at the end of each {duration(scope.step_s)}.")
+    else:
         notes.append(
             "Float valves throttle the pump as tanks fill, so each day's flow is judged by the "
-            "best quarter of its running."
+            "quarter of its running that had the most flow."
         )
     if digest.whole.sums.sunny:
         notes.append(

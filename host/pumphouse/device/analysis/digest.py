@@ -75,7 +75,7 @@ class Digest:
     whole: Stretch
     by_tank: dict[str, Sums]  # while each was the one being filled
     alarms: list[AlarmSpell]
-    events: list[LoggedEvent]  # the latest boots, crashes and commands
+    events: list[LoggedEvent]  # the latest boots and crashes
 
     @property
     def tank_names(self) -> list[str]:
@@ -158,6 +158,7 @@ def _digest(log: Log, scope: Scope) -> Digest:
 
 def _slots(log: Log, scope: Scope) -> tuple[list[_Slot], dict[str, list[Sums]]]:
     """In the order in which they were logged, whatever the clock did."""
+    log.connection.execute("PRAGMA threads = 2")  # for the sort
     groups = log.connection.execute(
         f"SELECT CAST({scope.clock} AS INTEGER) / {scope.step_s}, boot, setup, utc_offset_s, "
         f"target, alarms, min(id), max(id), min({scope.clock}), max({scope.clock}), {COLUMNS} "
@@ -235,7 +236,7 @@ def _spells(slots: list[_Slot], at_the_end: list[NamedAlarm]) -> list[AlarmSpell
 def _events(log: Log, scope: Scope) -> list[LoggedEvent]:
     latest = log.connection.execute(
         f"SELECT {scope.clock}, kind, code, setup, tank FROM events WHERE {scope.where} "
-        f"AND kind IN ('boot', 'crash', 'command') ORDER BY id DESC LIMIT {_MOST_EVENTS}"
+        f"AND kind IN ('boot', 'crash') ORDER BY id DESC LIMIT {_MOST_EVENTS}"
     ).fetchall()
     return [
         LoggedEvent(time_s, kind, code, scope.setups[setup].tank_name(tank))

@@ -27,9 +27,11 @@ def daily_flow_sums(digest: Digest) -> dict[int, Sums]:
     """The readings to judge each day's flow by, for the days that have enough.
 
     Float valves throttle the pump as tanks fill, which the board cannot see, so a site with no
-    others is judged by the best quarter of its running.
+    others is judged by the quarter of its running that had the most flow.
     """
-    days = {}
+    days: dict[int, Sums] = {}
+    if _blind_to_the_sun(digest):
+        return days
     for start_s, steps in regroup(digest.steps, DAY_S).items():
         parts = [step.sums for step in steps if step.sums.pairs]
         if not digest.identity.tanks:
@@ -45,16 +47,29 @@ def daily_panel_sums(digest: Digest) -> dict[int, Sums]:
 
 
 def findings(digest: Digest) -> list[Finding]:
-    found = [_flow(digest)]
-    if digest.identity.peak_w is not None:
-        found.append(_panels(digest))
-    return found
+    causes = "a worn pump, a blocked filter or a falling water level"
+    if digest.identity.peak_w is None:
+        return [_flow(digest, f"Look for {causes}.")]
+    panels = _panels(digest)
+    # With an irradiance sensor the prediction goes by the sun, so it counts on clean panels.
+    if panels.code == "panels-falling":
+        advice = f"See to the panels first. If it stays low, look for {causes}."
+    elif panels.code == "panels-unknown" and digest.whole.sums.suns:
+        advice = f"Look for dirty or shaded panels, then for {causes}."
+    else:
+        advice = f"Look for {causes}."
+    return [_flow(digest, advice), panels]
+
+
+def _blind_to_the_sun(digest: Digest) -> bool:
+    sums = digest.whole.sums
+    return digest.identity.peak_w is not None and not (sums.suns or sums.powers)
 
 
 def _best(parts: list[Sums]) -> list[Sums]:
     wanted = max(_BEST_SHARE * sum(part.pairs for part in parts), _FEWEST_READINGS)
     best = []
-    for part in sorted(parts, key=lambda part: part.flow_ratio or 0.0, reverse=True):
+    for part in sorted(parts, key=lambda part: part.paired_flow_l_s / part.pairs, reverse=True):
         best.append(part)
         wanted -= part.pairs
         if wanted <= 0:
@@ -73,7 +88,7 @@ def _share(ratio: float) -> str:
     return percent(ratio, decimals=0)
 
 
-def _flow(digest: Digest) -> Finding:
+def _flow(digest: Digest, advice: str) -> Finding:
     days = daily_flow_sums(digest)
     if not days:
         return Finding("flow-unknown", "plain", _why_flow_is_unknown(digest))
@@ -85,9 +100,8 @@ def _flow(digest: Digest) -> Finding:
     }
     weak = [name for name, ratio in ratios.items() if ratio < LOW_FLOW]
     lately = f"Flow is {_share(last)} of the prediction"
-    causes = "Look for a worn pump, a blocked filter or a falling water level."
     if last < FALL * first:
-        return Finding("flow-falling", "warning", f"{lately}, down from {_share(first)}. {causes}")
+        return Finding("flow-falling", "warning", f"{lately}, down from {_share(first)}. {advice}")
     if weak and max(ratios.values()) * FALL > max(ratios[name] for name in weak):
         return Finding(
             "tank-flow-low",
@@ -97,17 +111,19 @@ def _flow(digest: Digest) -> Finding:
         )
     site_file = "If it has always been so, check the site file and the meter's pulses per litre."
     if last < LOW_FLOW:
-        return Finding("flow-low", "warning", f"{lately}. {causes} {site_file}")
+        return Finding("flow-low", "warning", f"{lately}. {advice} {site_file}")
     if last > HIGH_FLOW:
         return Finding("flow-high", "warning", f"{lately}. Look for a leak. {site_file}")
-    return Finding("flow-normal", "good", f"{lately}, so the pump shows no sign of wear.")
+    return Finding("flow-normal", "good", f"{lately}, which is normal.")
 
 
 def _why_flow_is_unknown(digest: Digest) -> str:
     sums = digest.whole.sums
-    if sums.pairs or sums.predictions < 6 * _FEWEST_READINGS:
-        return "The pump did not run steadily for long enough to compare its flow with the model."
-    return "No flow was metered while the pump ran steadily, so its wear cannot be judged."
+    if sums.estimates:
+        return "The flow is estimated, not metered, so the pump's wear cannot be judged."
+    if _blind_to_the_sun(digest):
+        return "With neither sun nor panel power measured, the flow cannot be predicted."
+    return "The pump did not run steadily for long enough to compare its flow with the model."
 
 
 def _panels(digest: Digest) -> Finding:

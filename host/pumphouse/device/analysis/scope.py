@@ -13,7 +13,7 @@ from pumphouse.files.text import fold
 from pumphouse.report.formats import duration
 
 MOST_STEPS = 200_000
-_USUAL_STEPS = 12_000  # a week by the minute
+_USUAL_STEPS = 9_000  # a year by the hour
 _STEPS_S = (1, 10, 60, 300, 900, 3600, 6 * 3600, 86_400)
 _HOST_CLOCK = "time_s + utc_offset_s"
 _BOARD_CLOCK = "board_time_s"
@@ -53,7 +53,9 @@ def find_scope(log: Log, selection: Selection) -> Scope:
     if selection.end:
         where += f" AND {clock} < {local_seconds(selection.end)}"
     count, span_s = log.connection.execute(
-        f"SELECT count(*), max({clock}) - min({clock}) FROM readings WHERE {where}"
+        # Hours with readings, as a laptop's log may hold two short visits a year apart.
+        f"SELECT count(*), 3600 * count(DISTINCT CAST({clock} AS INTEGER) / 3600) "
+        f"FROM readings WHERE {where}"
     ).fetchone()
     if not count:
         raise InputError(

@@ -10,6 +10,7 @@ SUN_BAND_W_M2 = (300, 700)
 
 class Sums(NamedTuple):
     readings: int = 0
+    estimates: int = 0  # readings whose flow comes from the model, for want of a meter
     flows: int = 0  # readings with the pump running and a flow
     flow_l_s: float = 0.0
     predictions: int = 0
@@ -78,7 +79,7 @@ _SETTLED = f"pump_on AND steady_s >= {SETTLED_S} AND flow_l_s IS NOT 0"
 # The SQL for the fields of Sums, in their order. The last must still be scaled by the rating.
 COLUMNS = ", ".join(
     [
-        "count(*)",
+        "count(*), sum(flow_estimated)",
         _count_and_sum("pump_on", "flow_l_s"),
         _count_and_sum("pump_on", "expected_flow_l_s"),
         _count_and_sum(

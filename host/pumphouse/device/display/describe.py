@@ -1,14 +1,15 @@
 """Readings and events in words. A code from newer firmware is shown as it came."""
 
+from pumpcore.reasons import MANUAL
 from pumphouse.device.readings import Alarm, Identity, Reading, Totals
 from pumphouse.report.formats import count, duration, litres
 from pumphouse.wording import ALARM_TEXT, REASON_TEXT
 
 # Label, field of a reading, and format.
 SENSORS = (
-    ("Panels", "panel_w", "{:.0f} W"),
-    ("Sun", "irradiance_w_m2", "{:.0f} W/m2"),
-    ("Head", "pressure_m", "{:.1f} m"),
+    ("Panels", "panel_w", "{:z.0f} W"),
+    ("Sun", "irradiance_w_m2", "{:z.0f} W/m2"),
+    ("Head", "pressure_m", "{:z.1f} m"),
 )
 
 
@@ -19,7 +20,7 @@ def tank_state(reading: Reading, index: int) -> str:
 
 
 def level(share: float | None) -> str:
-    return "?" if share is None else f"{share:.0%}"
+    return "?" if share is None else f"{share:z.0%}"
 
 
 def pump(reading: Reading) -> str:
@@ -61,6 +62,8 @@ def alarm(identity: Identity, standing: Alarm) -> str:
 
 
 def event(kind: str, code: str, tank: str | None) -> str:
+    if kind == "fill":
+        return f"filling {tank or 'the tanks'}{' by hand' * (code == MANUAL)}"
     verb = {"start": "pump started", "stop": "pump stopped", "clear": "cleared"}.get(kind, kind)
     return with_tank(f"{verb}: {code}" if code else verb, tank)
 
