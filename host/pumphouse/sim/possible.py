@@ -20,7 +20,7 @@ class Possible(NamedTuple):
     outlet: Outlet
     need_l: float
     multiples: Array  # of its need, for each day
-    timing: Array  # days by 24: the share of the day's water that comes in each hour
+    hourly_l: list[Array]  # days by 24: in its turn, to itself and then each later float outlet
 
 
 class _Turn(NamedTuple):
@@ -104,7 +104,7 @@ def possible_supply(supply: Supply, needs_l: Sequence[float], drives: Array) -> 
     outlets = supply.outlets(needs_l, drives)
     levels = supply.levels(drives, _LEVELS)
     dullest_first = np.sort(drives, axis=1)
-    turns, timings = [], []
+    turns, hourly = [], []
     for index in range(len(outlets)):
         opened = [index, *(i for i in range(index + 1, len(outlets)) if outlets[i].floats)]
         sizes = [len(outlets[i].tanks) for i in opened]
@@ -115,8 +115,7 @@ def possible_supply(supply: Supply, needs_l: Sequence[float], drives: Array) -> 
             for i, table in zip(opened, tables, strict=True)
         }
         turns.append(_Turn(running, (running[index][:, 1:] <= 0.0).sum(axis=1)))
-        hourly = np.interp(drives, levels, tables[0])
-        timings.append(hourly / np.maximum(hourly.sum(axis=1, keepdims=True), 1e-12))
+        hourly.append([np.interp(drives, levels, table) for table in tables])
     pooled_l = np.array([sum(needs_l[tank] for tank in outlet.tanks) for outlet in outlets])
-    found = zip(outlets, pooled_l.tolist(), _fair_multiples(turns, pooled_l), timings, strict=True)
+    found = zip(outlets, pooled_l.tolist(), _fair_multiples(turns, pooled_l), hourly, strict=True)
     return [Possible(*each) for each in found]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from pumphouse.sim.bridging import bridging_days
 from pumphouse.sim.outlets import Array, Supply, hourly_demand_shares, hourly_drive
 from pumphouse.sim.possible import Possible, possible_supply
 from pumphouse.weather.monthly import MONTH_NAMES
@@ -105,22 +106,9 @@ def _daily_multiples(shares: Sequence[Possible]) -> Array:
     return np.where(least >= 1.0, least, met)
 
 
-def _storage_days(share: Possible, demand_shares: Array, days: int) -> float | None:
-    """The deepest that a tank would fall from full, hour by hour: the sequent-peak method."""
-    gains = np.resize(share.multiples[:, None] * share.timing - demand_shares, 24 * days)
-    if gains.sum() < 0.0:
-        return None
-    if days >= 365:  # a weak spell may run through the year's end
-        gains = np.tile(gains, 2)
-    level = np.concatenate([[0.0], gains.cumsum()])
-    return float((np.maximum.accumulate(level) - level).max())
-
-
 def _tank_needs(site: Site, shares: Sequence[Possible], days: int) -> list[TankNeed]:
-    storage: dict[int, float | None] = {}
-    for share in shares:
-        bridging = _storage_days(share, hourly_demand_shares(site), days)
-        storage |= dict.fromkeys(share.outlet.tanks, bridging)
+    by_outlet = zip(shares, bridging_days(shares, hourly_demand_shares(site), days), strict=True)
+    storage = {tank: bridging for share, bridging in by_outlet for tank in share.outlet.tanks}
     needs = []
     for index, tank in enumerate(site.tanks):
         bridging = storage[index] if tank.demand_l_day > 0.0 else 0.0

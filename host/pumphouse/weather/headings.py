@@ -19,8 +19,11 @@ _PATTERNS = (
     ("", r".*\b(source|uncert\w*|flag|units?|quality|qc|uv|par|illum\w*|std|sd)\b.*"),
     ("", r".*(dew|wet|soil|cell|module|panel|water|apparent|gust|zone|ground).*"),
     ("date", r"date|datum|fecha|data|dates"),
-    ("time", r"(local |utc )?(time|date ?[/&]? ?time|time ?stamp|date and time)( utc| local)?"),
-    ("time", r"period (start|end)|valid time|zeit|uhrzeit|heure|hora"),
+    (
+        "time",
+        r"(local |utc )?(time|date ?[/&]? ?time|time ?stamp|date and time)( utc| local)?",
+    ),
+    ("time", r"period (start|end)|(valid|observation) ?time|zeit|uhrzeit|heure|hora"),
     ("year", r"year|yr|yyyy"),
     ("month", r"month|mo|mon"),
     ("day", r"day|dy"),
@@ -38,7 +41,10 @@ _PATTERNS = (
     ("global", rf".*\b(ghi|{_SKY}|\w*strahlung|rayonnement)\b.*|solar( rad)?|global|ssrd|sun"),
     ("highest", r"t2m max|t ?max|(air )?temp\w* (2m )?max\w*|max\w* (air )?temp\w*"),
     ("lowest", r"t2m min|t ?min|(air )?temp\w* (2m )?min\w*|min\w* (air )?temp\w*"),
-    ("temperature", r"t2m|t ?(air|amb)|dry ?bulb.*|temperature 2m( mean)?|(air )?temp(erature)?"),
+    (
+        "temperature",
+        r"t2m|t ?(air|amb)|dry ?bulb.*|temperature 2m( mean)?|(air |ambient ?)?temp(erature)?",
+    ),
     ("temperature", r".*\btemp(erat\w+|érature)?\b.*"),
     ("wind", r"ws10m|wspd|wind( ?speed)?( 10m)?( mean)?"),
     ("low wind", r"ws2m"),
@@ -114,7 +120,7 @@ def table_under(
             break
     headings = [""] * len(header.cells)
     for name, (index, unit) in columns.items():
-        headings[index] = f"{name} ({unit})"
+        headings[index] = f"{name} ({unit.rstrip(')')})"
     return plain_table(sheet._replace(lines=[Line(header.number, headings), *rows]), path)
 
 

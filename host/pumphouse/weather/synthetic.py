@@ -42,8 +42,8 @@ def _persistent_noise(
 
 
 def _month_of_clearness(mean: float, days: int) -> Array:
-    """Daily clearness from dullest to clearest, by the distribution of Bendt and others (1981)."""
-    highest = 0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8  # Hollands and Huget (1983)
+    """Daily clearness from dullest to clearest, by Bendt's distribution."""
+    highest = 0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8  # Hollands and Huget's fit
     highest = max(highest, min(mean + 0.04, 1.0), min(2.0 * mean, 0.6))
     lowest = min(_DULLEST_DAY, mean / 2.0)
     chances = (np.arange(days) + 0.5) / days
@@ -57,7 +57,7 @@ def _month_of_clearness(mean: float, days: int) -> Array:
 def spread_over_hours(daily_wh_m2: Array, sky: Sky, seed: int = 1, year: int = 0) -> Array:
     """Hourly irradiance with passing cloud that keeps each day's total.
 
-    The scatter is greatest on half-clouded days, as in Graham and Hollands (1990).
+    The scatter is greatest on half-clouded days, as in Graham and Hollands's model.
     """
     ceiling = np.maximum(sky.horizontal_w_m2, 0.0)
     ceiling[ceiling.sum(axis=1) < 1e-6, 12] = 1.0  # twilight in the polar night

@@ -14,6 +14,7 @@ _ENOUGH_SUNNY_ROWS = 50
 _DAWN_W_M2 = 120.0
 _CLOSE_ENOUGH_H = 0.15  # for the components, which tell the time to a few minutes
 _TRUST_THE_FORMAT_H = 0.75  # for the shape of the day, which tells it less well
+_CLEARLY_ELSEWHERE = 0.6  # steps; up to this, a value stays in the interval of its stamp
 _STILL_LOCAL_H = 2.75  # no time zone is further than this from the sun
 
 
@@ -51,6 +52,8 @@ def _error_from_components(
 def _error_from_daylight(light: Array, centres_s: Whole, angle: Array) -> float | None:
     """Noon lies midway between dawn and dusk, which cloud moves much less than it does the peak."""
     known = ~np.isnan(light)
+    if not known.any() or np.ptp(centres_s[known]) < 0.85 * DAY_S:
+        return None
     slots = (centres_s[known] % DAY_S) // 900
     weights = np.minimum(light[known], _DAWN_W_M2) / np.bincount(slots)[slots]
     phase = (weights * np.exp(1j * angle[known])).sum()
@@ -124,9 +127,11 @@ def find_timing(recording: Recording, timeline: Timeline, place: Place) -> Timin
     if lead_h is not None:
         error_h = _correction_h(recording, exact, rough, assumed_s / 3600.0)
         steps = error_h * 3600.0 / step_s
-        # A value stays in its own interval unless it clearly belongs in another.
-        zone_h += round(steps) * step_s / 3600.0 if abs(steps) > 0.75 else 0.0
+        zone_h += round(steps) * step_s / 3600.0 if abs(steps) > _CLEARLY_ELSEWHERE else 0.0
         lead_h += error_h
+    elif exact is None and rough is None:
+        lead_h = zone_h
+        recording.notes.append("The sun is taken to be highest at 12:00.")
     else:
         lead_h = (rough or 0.0) if exact is None else exact
         hours, minutes = divmod(round((12.0 - lead_h - assumed_s / 3600.0) * 60) % 1440, 60)

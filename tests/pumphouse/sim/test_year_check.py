@@ -150,3 +150,11 @@ def test_a_simulated_well_lifts_what_was_possible():
 
 def test_a_grid_site_has_no_check():
     assert check_year(simulate(replace(solar_building(), solar=None), days=1)) is None
+
+
+def test_behind_float_valves_the_high_house_waits_for_the_low_one():
+    # After a dark day, all of a weak day's water goes to refill the low house.
+    low, high = tank(10, 2000, valve="float"), tank(40, 2000, valve="float")
+    sun = square_sun([ENOUGH_W, 0, watts_for(2000, 10)] + [2 * ENOUGH_W] * 3)
+    needs = [need.needed_l / 2000 for need in check(ideal_site(low, high), sun).tanks]
+    assert needs == pytest.approx([1 + 16 / 24, 2 + 16 / 24], abs=0.05)

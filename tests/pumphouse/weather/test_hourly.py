@@ -146,3 +146,9 @@ def test_a_latitude_of_the_wrong_sign_is_remarked_on(read):
     sun = made.sky(made.hours(), 0.5, latitude=45)
     assert says(read(made.spreadsheet(sun, place="latitude,45 S\n")), "south is negative")
     assert not says(read(made.spreadsheet(sun, place="latitude,45 N\n")), "south is negative")
+
+
+def test_pvgis_epw_files_hold_instants_in_utc_under_a_local_time_zone(read):
+    weather = read(made.epw(later_h=1.18))
+    assert weather.global_w_m2.ravel() == pytest.approx(made.sky(made.hours(), 0.18).ghi, abs=0.6)
+    assert weather.sun_offset_h == pytest.approx(MID_HOUR - 0.32, abs=0.03)
