@@ -99,10 +99,14 @@ def resident_mb(pid: int) -> float:
 
 def memory(folder: Path, readings: int) -> None:
     board, log, sizes_mb = ScriptedBoard(NAMES), folder / "memory.db", []
-    with monitoring(board, folder, "--log", str(log), period_s=1e-9) as (pid, screen):
+    with monitoring(board, folder, "--log", str(log)) as (pid, screen):
+        wait_until(lambda: board.commands)
+        time.sleep(0.2)
         for tenth in range(1, 11):
             while board.status["up_s"] < readings * tenth / 10:
-                if select.select([screen], [], [], 0.1)[0]:
+                while board.in_waiting < 50_000:
+                    board.say(*board.report_lines())
+                if select.select([screen], [], [], 0.01)[0]:
                     os.read(screen, 65_536)
             sizes_mb.append(resident_mb(pid))
     with closing(sqlite3.connect(log)) as connection:
@@ -150,7 +154,7 @@ def report(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--readings", type=int, default=86_400, help="for the test of memory")
+    parser.add_argument("--readings", type=int, default=86_400, help="for memory: a day's")
     readings = parser.parse_args().readings
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -21,7 +21,6 @@ _BOARD_ID = re.compile(r"[0-9A-Za-z_-]{1,64}")  # it becomes part of MQTT topics
 class Assembler:
     def __init__(self, counts: LineCounts) -> None:
         self.identity: Identity | None = None
-        self.in_service = True  # False on a board that has no valid settings
         self._counts = counts
         self._last: Message | None = None
         self._hello: Identity | None = None  # while its tanks are still arriving
@@ -70,7 +69,6 @@ class Assembler:
         if kind == "hello":
             self._hello = None
             self._tank_count = whole(fields["tanks"], _MOST_TANKS)
-            self.in_service = fields["state"] != "no-settings"
             self._hello = _identity(fields)
         elif self._hello is not None and fields["index"] == len(self._hello.tanks):
             tank = TankInfo(text(fields["name"]), optional(number, fields.get("volume_l")))

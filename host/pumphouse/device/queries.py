@@ -6,11 +6,9 @@ from collections.abc import Iterator
 from pumphouse.device.assembler import Assembler
 from pumphouse.device.client import Client, NoReplyError
 from pumphouse.device.readings import Event, Identity, Reading
-from pumphouse.errors import PumphouseError
 
 __all__ = ["read_identity", "read_status"]
 
-NO_SETTINGS = "The board has no valid settings, so it holds the pump off. Run `pumphouse flash`."
 _TRIES = 4
 
 
@@ -23,8 +21,6 @@ def read_status(client: Client) -> Reading:
     """A reading taken after this call began, so that it shows what any earlier command did."""
     assembler = Assembler(client.counts)
     _identify(client, assembler)
-    if not assembler.in_service:
-        raise PumphouseError(NO_SETTINGS)
     for found in _ask(client, assembler, "status"):
         for item in found:
             if isinstance(item, Reading):

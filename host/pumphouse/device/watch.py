@@ -17,7 +17,6 @@ from pumphouse.device.port import (
     find_port,
     open_port,
 )
-from pumphouse.device.queries import NO_SETTINGS
 from pumphouse.device.readings import Event, Reading
 
 __all__ = ["LinkChange", "Watcher"]
@@ -101,16 +100,14 @@ class Watcher:
             for item in assembler.take(message) if message else ():
                 if isinstance(item, Reading):
                     heard = now
-                    yield from self._change(None if assembler.in_service else NO_SETTINGS)
+                    yield from self._change(None)
                 yield item
             if now - checked < POLL_S:
                 continue
             checked = now
             if handover.is_wanted(port):
                 return
-            if not assembler.in_service:
-                yield from self._change(NO_SETTINGS)
-            elif now - heard > SILENCE_S:
+            if now - heard > SILENCE_S:
                 yield from self._change(f"No readings are coming. {client.silence_advice()}")
             yield None
 

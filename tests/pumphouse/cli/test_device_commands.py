@@ -81,6 +81,14 @@ def test_a_log_of_a_healthy_solar_site_reports_its_flow_as_normal(tanks, run, tm
     assert summary["findings"][0]["code"] == "flow-normal"
 
 
+def test_a_board_that_lost_its_settings_says_so_and_still_gives_its_history(run):
+    with virtual_board("building.toml", speed=5) as board:
+        board.power_cycle({name: b"{" for name in board.files() if name.endswith(".settings")})
+        assert "no-settings: The board has no usable settings" in run(board, "ctl", "status")
+        (history,) = run(board, "history", "--json")
+    assert "no-settings" in [event["code"] for event in history["events"]]
+
+
 def test_a_blank_board_is_told_apart_from_a_controller(capsys):
     with virtual_board("building.toml", blank=True) as board:
         assert main(["ctl", "off", "--port", board.port, "--timeout", "1"]) == 1

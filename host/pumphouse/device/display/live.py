@@ -13,7 +13,7 @@ from pumphouse.device.display.screen import Screen
 from pumphouse.device.readings import Event, Reading
 
 _SHORTEST_FRAME_S = 0.08  # a fast virtual board sends more than is worth drawing
-_LONGEST_FRAME_S = 1.0
+_LONGEST_FRAME_S = 1.5  # the terminal's size or the counts of lines may have changed
 
 
 class LiveView:
@@ -22,7 +22,7 @@ class LiveView:
         self._live = live
         self._screen = screen
         self._changed = True
-        self._drawn = 0.0
+        self._next_change = self._next_repeat = 0.0
 
     def show(self, item: Reading | Event) -> None:
         self._screen.add(item)
@@ -35,9 +35,12 @@ class LiveView:
 
     def tick(self) -> None:
         now = time.monotonic()
-        if now - self._drawn >= (_SHORTEST_FRAME_S if self._changed else _LONGEST_FRAME_S):
-            self._live.update(self._screen.frame(*self._live.console.size), refresh=True)
-            self._drawn, self._changed = now, False
+        if self._changed and now >= self._next_change:
+            self._changed, self._next_change = False, now + _SHORTEST_FRAME_S
+        elif now < self._next_repeat:
+            return
+        self._next_repeat = now + _LONGEST_FRAME_S
+        self._live.update(self._screen.frame(*self._live.console.size), refresh=True)
 
 
 @contextmanager

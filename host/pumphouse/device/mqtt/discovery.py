@@ -26,7 +26,9 @@ def _gauge(name: str, key: str, unit: str, factor: int = 1, **more: str) -> Conf
 
 
 def _total(name: str, key: str, **more: str) -> Config:
-    return _sensor(name, f"value_json.{key}", state_class="total_increasing", **more)
+    # A lifetime total slips back a little in a power cut, which must not be taken for a new cycle.
+    state_class = "total" if key.startswith("lifetime") else "total_increasing"
+    return _sensor(name, f"value_json.{key}", state_class=state_class, **more)
 
 
 def _entities(reading: Reading) -> dict[tuple[str, str], Config]:
