@@ -1,5 +1,6 @@
 """The survey sheet: one row for each junction or house, with the pipe that feeds it."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -61,15 +62,22 @@ def read_layout(path: Path) -> tuple[Point, ...]:
     return _with_tees(_in_order(points, rows), feeders)
 
 
+def checked_name(row: Row) -> str:
+    """The row's name, if a site file can hold it."""
+    name = tidy(row.text("name"))
+    if not 1 <= len(name) <= MAX_NAME_CHARACTERS or "Cc" in map(unicodedata.category, name):
+        cure = f"Give one of 1 to {MAX_NAME_CHARACTERS} characters, with no control codes."
+        raise row.error("the name cannot be used" if name else "the cell is empty", cure, "name")
+    return name
+
+
 def _by_name(rows: Iterable[Row]) -> dict[str, Row]:
     named: dict[str, Row] = {}
     for row in rows:
-        name, key = tidy(row.text("name")), fold(row.text("name"))
+        key = fold(row.text("name"))
         if key in ("total", "totals", "") and not row.has("from"):
             continue  # a sum under the table
-        if not 1 <= len(name) <= MAX_NAME_CHARACTERS or not name.isprintable():
-            cure = f"Give one of 1 to {MAX_NAME_CHARACTERS} characters, on one line."
-            raise row.error("the name cannot be used", cure, "name")
+        name = checked_name(row)
         if key == PUMP:
             if not row.has("from"):
                 continue  # surveys often begin with a row for it

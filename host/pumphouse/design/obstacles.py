@@ -7,6 +7,7 @@ from pumphouse.design.brief import Brief
 from pumphouse.design.pipework import PRESSURE_MARGIN, Pipework, Sizes, Village
 from pumphouse.design.prices import Prices
 from pumphouse.design.pumpsets import booster_places
+from pumphouse.design.restrictors import least_head_m
 from pumphouse.design.screening import Plan, Screen
 from pumphouse.design.sizing import Sizer
 from pumphouse.design.storage import MOST_TANKS_A_HOUSE
@@ -15,6 +16,8 @@ from pumphouse.network import Network
 from pumphouse.report.formats import count, litres, percent
 
 _ALLOWANCES_M = (0.5, 2.0, 8.0, 32.0, inf)  # friction over the least that any pipes need
+_SUNNY_HOURS = 8
+_CHECK_DATUM = "Check that the source's level is on the same datum as the layout's elevations."
 
 
 def obstacle(screen: Screen, by_tier: bool) -> InputError:
@@ -26,6 +29,8 @@ def obstacle(screen: Screen, by_tier: bool) -> InputError:
 
 def _first_obstacle(screen: Screen, by_tier: bool) -> tuple[str, str]:
     village, goals = screen.village, screen.village.brief.goals
+    if Sizer(village, by_tier).floor_m <= village.filter_m:
+        return "the source is high enough to feed every house without a pump", _CHECK_DATUM
     sizes = _wide_sizes(village, by_tier)
     pipework = village.build(sizes) if sizes else None
     if sizes is None or pipework is None:
@@ -89,11 +94,13 @@ def _restrictor_obstacle(brief: Brief, pipework: Pipework) -> tuple[str, str]:
             f'Set smallest_orifice = "{piece.diameter_m * 1000:g} mm", or use tubing.',
         )
     piece, house = max(pieces, key=lambda each: each[0].quantity)
+    margin_m = least_head_m(goals.survey_error_m, goals.equity, 2.0)
+    margin = f" Less survey_error helps too: it now takes {margin_m:.1f} m of head at each house."
     return (
         f'"{house.name}" needs {piece.quantity:.1f} m of {piece.item.name} tubing to hold its '
         f"flow down, and longest_coil is {goals.longest_coil_m:g} m",
         f'Set longest_coil = "{ceil(piece.quantity)} m", list thinner tubing, '
-        'or use restrictor = "orifice".',
+        f'or use restrictor = "orifice".{margin if margin_m > 1 else ""}',
     )
 
 
@@ -115,7 +122,7 @@ def _pump_obstacle(screen: Screen, pipework: Pipework) -> tuple[str, str]:
     pair = ', or try two in series with booster = "anywhere"' * (not boosted and head_m < 2 * top_m)
     return (
         f"even wide pipes need {head_m:.1f} m of head, and the listed pumps reach {top_m:.1f} m",
-        f"List a pump that gives {_duty(pipework)}{pair}.",
+        f"List a pump that gives {_duty(pipework)}{pair}. {_CHECK_DATUM}",
     )
 
 
@@ -157,6 +164,8 @@ def _supply_obstacle(screen: Screen, plan: Plan) -> tuple[str, str]:
         dullest = float(year.supply_l.sum(axis=1).min() / year.demand_l.sum())
         less = floor(goals.demand_l_day * dullest)
         lower = f', or lower demand_per_person to "{less} L/day"' * (less >= 1)
+        if goals.pumping_h > _SUNNY_HOURS:
+            lower += f', or cut the tubing for more flow with pumping_time = "{_SUNNY_HOURS} h"'
         return (
             f"the strongest choice, {tried}, lifts only {percent(share, 0)} of the year's demand",
             f"List a pump that gives {_duty(pipework)} or more{lower}.",

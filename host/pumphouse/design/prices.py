@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from pumphouse.design.layout import checked_name
 from pumphouse.errors import InputError
 from pumphouse.files.table import Row, read_table
-from pumphouse.files.text import fold, tidy
-from pumphouse.limits import MAX_NAME_CHARACTERS, MAX_SITE_BYTES
+from pumphouse.files.text import fold
+from pumphouse.limits import MAX_SITE_BYTES
 from pumphouse.pumps import read_pump_table
 from pumphouse.site.model import Pump
 from pumphouse.units import HEAD, parse_quantity
@@ -92,7 +93,7 @@ def read_prices(paths: Sequence[Path]) -> Prices:
     sizes = {size for item, _ in found.values() if item.kind == "pipe" for size in item.sizes}
     for item, row in found.values():
         if unknown := [size for size in item.sizes if size not in sizes]:
-            cure = f"The pipes have these sizes: {', '.join(sorted(sizes))}."
+            cure = f"A pipe's size is its size cell, or else its name: {', '.join(sorted(sizes))}."
             raise row.error(f"no pipe has the size {unknown[0]}", cure, "size")
     return Prices(tuple(item for item, _ in found.values()))
 
@@ -108,13 +109,10 @@ def nominal_size(text: str) -> str:
 
 def _item(row: Row, folder: Path) -> Item:
     word = fold(re.sub("[_-]", " ", row.text("kind"))).removesuffix("s")
-    kind, name = _OTHER_KINDS.get(word, word), tidy(row.text("name"))
+    kind, name = _OTHER_KINDS.get(word, word), checked_name(row)
     if kind not in _LIFE_YEARS:
         cure = f"Use one of: {', '.join(_LIFE_YEARS)}."
         raise row.error(f'"{row.text("kind")}" is not a kind', cure, "kind")
-    if not 1 <= len(name) <= MAX_NAME_CHARACTERS or not name.isprintable():
-        cure = f"Give one of 1 to {MAX_NAME_CHARACTERS} characters, on one line."
-        raise row.error("the name cannot be used", cure, "name")
     price = row.number("price")
     if not 0 <= price <= 1e12:
         raise row.error(f"{price:g} is not a price", "Give 0 or more.", "price")

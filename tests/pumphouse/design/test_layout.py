@@ -30,6 +30,10 @@ def test_a_workbook_reads_like_a_csv(tmp_path):
     assert read_layout(tmp_path / "layout.xlsx") == expected
 
 
+def test_a_name_may_hold_joiners(tmp_path):
+    assert len(read(tmp_path, HEADINGS + "👩\u200d🌾 क्\u200dष,pump,5,1,4")) == 1
+
+
 def test_a_pipe_may_run_on_past_a_house(tmp_path):
     points = read(tmp_path, HEADINGS + "a,pump,50,3,5\nb,a,20,4,6\n")
     assert [(p.name, p.parent, p.length_m, p.people) for p in points] == [

@@ -65,6 +65,11 @@ def test_a_pump_that_is_too_strong_for_the_pipes(tmp_path):
     assert designs(tmp_path, pipes=PIPES.replace("\n", f",{rating}\n"), pumps=pumps)
 
 
+def test_a_source_above_the_houses_suggests_a_wrong_datum(tmp_path):
+    layout = "name,from,length (m),elevation (m),people\na,pump,50,-30,5"
+    assert "without a pump. Check that the source's level" in refusal(tmp_path, layout=layout)
+
+
 def test_too_few_panels(tmp_path):
     assert designs(tmp_path, setting("max_panels", refusal(tmp_path, "max_panels = 1")))
 
