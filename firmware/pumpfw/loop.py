@@ -40,8 +40,8 @@ class Loop:
         self._next_chore = 0
         self._ticks = self._ticks_uncollected = 0
         self._tick_us = self._longest_tick_us = self._longest_save_us = 0
-        self._live_heap: "int | None" = None
-        self._free_heap: "int | None" = None
+        self._live_heap = gc.mem_alloc()
+        self._whole_heap = self._live_heap + gc.mem_free()
 
     def run(self, confirm: "Callable[[], None] | None") -> int:
         """Returns only for maintenance, with the seconds that it may last."""
@@ -144,10 +144,10 @@ class Loop:
             return False
         self._ticks_uncollected = 0
         gc.collect()
-        self._live_heap, self._free_heap = gc.mem_alloc(), gc.mem_free()
+        self._live_heap = gc.mem_alloc()  # takes a Pico nearly as long as collecting
         return True
 
-    def health(self, restart: bool) -> "dict[str, int | None]":
+    def health(self, restart: bool) -> "dict[str, int]":
         figures = {
             "tick_us": self._tick_us,
             "longest_tick_us": self._longest_tick_us,
@@ -155,7 +155,7 @@ class Loop:
             "ticks": self._ticks,
             "saves": self.station.saves,
             "live_heap": self._live_heap,
-            "free_heap": self._free_heap,
+            "free_heap": self._whole_heap - self._live_heap,
             "dropped_lines": self._link.dropped_lines,
             "bad_lines": self._link.bad_lines,
         }

@@ -32,11 +32,19 @@ def run(slot: str, watchdog: "Any", confirm: "Callable[[], None] | None", rolled
     given on a new version's trial, and called once that has run well.
     """
     station = _assemble(slot, watchdog, on_trial=confirm is not None)
+    _note_boot(station, rolled_back)
+    loop = Loop(station, watchdog)
+    _forget_setup_code(slot)
+    return _serve(loop, watchdog, confirm)
+
+
+def _serve(loop: Loop, watchdog: "Any", confirm: "Callable[[], None] | None") -> int:
+    station = loop.station
     stopped = "crash"
     try:
         micropython.kbd_intr(-1)  # the link watches for Ctrl-C instead
-        _note_boot(station, rolled_back)
-        maintenance_s = Loop(station, watchdog).run(confirm)
+        gc.collect()
+        maintenance_s = loop.run(confirm)
         stopped = "maintenance"
         return maintenance_s
     except KeyboardInterrupt:
@@ -50,12 +58,35 @@ def run(slot: str, watchdog: "Any", confirm: "Callable[[], None] | None", rolled
         station.hardware.all_off()
         watchdog.feed()
         station.save_all(stopped)
+        for name in [name for name in sys.modules if name.startswith("pump")]:
+            del sys.modules[name]  # they lack their set-up code, so the REPL must load them anew
+
+
+def _forget_setup_code(slot: str) -> None:
+    """Free the functions that have done their work, which the host has listed."""
+    for name, paths in (storage.read(slot + "/setup-code.settings") or {}).items():
+        module = sys.modules.get(name)
+        for path in paths if module else ():
+            owner, _, function = path.rpartition(".")
+            # Not delattr: a MicroPython dict goes on pointing at a value that it has lost.
+            setattr(getattr(module, owner) if owner else module, function, None)
 
 
 def _settings(slot: str, name: str) -> "Any":
     settings = storage.read(slot + "/" + name + ".settings")
     if settings is None:
         raise ValueError("damaged %s settings" % name)
+    return settings
+
+
+def _controller_settings(slot: str) -> "Any":
+    """Each float takes 16 bytes of heap, so tanks that are alike share theirs."""
+    settings = _settings(slot, "controller")
+    floats: "dict[float, float]" = {}
+    for tank in settings["tanks"]:
+        for name, value in tank.items():
+            if isinstance(value, float):
+                tank[name] = floats.setdefault(value, value)
     return settings
 
 
@@ -76,7 +107,7 @@ def _assemble(slot: str, watchdog: "Any", on_trial: bool) -> Station:
         gc.collect()
         from pumpcore.control import Controller
 
-        controller: "Any" = Controller(_settings(slot, "controller"), records.controller)
+        controller: "Any" = Controller(_controller_settings(slot), records.controller)
     except Exception as error:
         if on_trial:
             raise
@@ -102,7 +133,6 @@ def _assemble(slot: str, watchdog: "Any", on_trial: bool) -> Station:
 
         station.sensors = BenchSensors(station)
     watchdog.feed()
-    gc.collect()
     return station
 
 

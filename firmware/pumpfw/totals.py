@@ -9,7 +9,14 @@ _MJ_PER_WH = 3_600_000
 _BLIP_S = 60
 
 # The places in a day's row.
-NUMBER, DATE, SECONDS, LITRES, ENERGY_WH, STARTS, RUN_S, ALARMS = range(8)
+NUMBER = 0
+DATE = 1
+SECONDS = 2
+LITRES = 3
+ENERGY_WH = 4
+STARTS = 5
+RUN_S = 6
+ALARMS = 7
 
 
 class Totals:

@@ -4,10 +4,12 @@ import hashlib
 import json
 import zlib
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pumpcore
 import pumpfw
+from pumphouse.device.shrink import shrink
 from pumphouse.errors import InputError
 from pumphouse.settings import controller_settings
 from pumphouse.site.model import Site
@@ -16,6 +18,7 @@ from pumphouse.wiring import hardware_settings
 __all__ = ["Image", "build_image"]
 
 _SITE_VERSION = 1
+_ENTRY = "_serve"  # all that `pumpfw.service` runs once it has started
 _NAME_BYTES = 120  # as JSON, so that a name always fits a line of the protocol
 
 
@@ -30,7 +33,7 @@ def build_image(site: Site, bench: bool = False) -> Image:
     if site.wiring is None:
         raise InputError("the site has no wiring", "Add a [wiring] table.", site.path)
     hardware = hardware_settings(site)
-    files = _code()
+    files = dict(_code())
     if not bench:
         del files["pumpfw/bench.py"]
     files["off.bin"] = bytes(number for pair in hardware["off"] for number in pair)
@@ -50,15 +53,20 @@ def build_image(site: Site, bench: bool = False) -> Image:
     return Image(files, build)
 
 
+@cache
 def _code() -> dict[str, bytes]:
-    files = {}
+    paths, sources = {}, {}
     for package in (pumpcore, pumpfw):
         folder = Path(package.__path__[0])
         for path in sorted(folder.rglob("*.py")):
             name = path.relative_to(folder.parent).as_posix()
             if not name.startswith("pumpfw/root/"):  # a wheel's boot.py and main.py
-                files[name] = path.read_bytes().replace(b"\r\n", b"\n")
-    return files
+                module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+                paths[module] = name
+                sources[module] = path.read_bytes().replace(b"\r\n", b"\n")
+    sources, setup_code = shrink(sources, _ENTRY)
+    files = {paths[module]: source for module, source in sources.items()}
+    return {**files, "setup-code.settings": _sealed(setup_code)}
 
 
 def _as_json(value: object) -> bytes:
