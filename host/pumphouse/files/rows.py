@@ -19,6 +19,7 @@ __all__ = ["Line", "Sheet", "StoredNumber", "read_sheets", "split_text"]
 
 _SEPARATORS = "\t;,|"
 _SAMPLE_LINES = 200
+_BARE_ROW = re.compile(r"[!-&(-~]*")  # printable ASCII but for space and apostrophe
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -88,7 +89,9 @@ def _records(text: str, separator: str, path: Path | str) -> Iterator[tuple[int,
                 for cell in cells
             ):
                 raise csv.Error  # an open quote has swallowed the rows after it
-            yield start, [_unguarded(tidy(cell)) for cell in cells]
+            # Most rows of a long file are bare figures, which tidying would only slow.
+            is_bare = _BARE_ROW.fullmatch("".join(cells))
+            yield start, cells if is_bare else [_unguarded(tidy(cell)) for cell in cells]
             start = reader.line_num + 1
     except csv.Error:
         raise InputError(
