@@ -72,6 +72,9 @@ class Controller:
         gate = self._gate
         target = gate.target
         self.pumped_ml = readings.metered_ml if self._metered else self._estimate_ml(elapsed_ms)
+        if target is not None and not target.has_level:
+            # Before the floats are read, since one that has just moved overrules the reckoning.
+            target.add(now_ms, readings, self.pumped_ml / 1000)
 
         self._tanks.sense(now_ms, readings)
         tripped = self._pump_guard.check(now_ms, readings)

@@ -70,8 +70,8 @@ class FillGuard:
         coast = tank.top_flow_l_s * (tank.travel_ms / 1000 + 1) / tank.volume_l
         self._shut_levels[index] = level + coast
         if not tank.has_level:
-            done = readings.high_wet & tank.bit or self._alarms.locked & tank.bit
-            self._carried_l[index] = 0.0 if done else self._net_l
+            settled = (readings.high_wet | self._alarms.locked) & tank.bit or tank.low_wet
+            self._carried_l[index] = 0.0 if settled else self._net_l
             if readings.high_wet & tank.bit:
                 self._lost = 0
         elif self._peak - self._first <= _RISEN / 2:
@@ -107,7 +107,6 @@ class FillGuard:
                 self._trough = min(self._trough, level)
                 self._stalled_l += net_l
         else:
-            tank.add(now_ms, readings, litres)
             self._tanks.sense_one(tank, now_ms, readings)
         self._judge(now_ms, readings, tank)
 
@@ -134,7 +133,7 @@ class FillGuard:
         """Returns the most that may be pumped in this fill."""
         if tank.low_dry:
             return 1.2 * tank.refill_below * tank.volume_l + tank.stall_l
-        if tank.has_low_float and not self._shared_l:
+        if tank.low_wet and not self._shared_l:
             self.room_l = (0.999 - tank.level(now_ms, readings)) * tank.volume_l
             if self.room_l <= 0:
                 tank.call_full(now_ms)

@@ -86,6 +86,7 @@ class FloatTank(ReckonedTank):
             self._reckon(now_ms, self.refill_below)
         self._high_wet = self.full = high_wet
         self.low_dry = low_dry
+        self.low_wet = self.has_low_float and not low_dry
         self.alarms.report(SENSOR_CONFLICT, self.index, high_wet and low_dry)
         if high_wet:
             self.low = self.urgent = self.has_room = self.empty = False

@@ -26,6 +26,7 @@ _MOVED = 0.03
 
 class LevelTank(Tank):
     has_level = True
+    _was_blind = False
     _jumped = False
     _back_ms = NEVER
     _frozen_at: float | None = None
@@ -48,6 +49,7 @@ class LevelTank(Tank):
             self.due_ms = NEVER
         else:
             self.known = self._trusted(now_ms, readable, DEAD_SENSOR)
+            self._was_blind = self._was_blind or not readable
         if level is None or not self.known or not self._plausible(now_ms, level):
             self.known = self.low = self.urgent = self.has_room = self.empty = False
             return
@@ -79,11 +81,15 @@ class LevelTank(Tank):
                 self.alarms.back_off(SENSOR_JUMP, self.index, now_ms, wait_ms)
                 self.due_ms = now_ms + wait_ms
                 return False
+        if self._was_blind:
+            self._was_blind = False
         self._believed = level
         self._believed_ms = now_ms
         return True
 
     def _most_change(self, now_ms: int) -> float:
+        if self._was_blind:  # a blind zone may begin with no echo at all
+            return (now_ms - self._believed_ms) / self.endurance_s / 500
         per_ms = max(1 / _FASTEST_DRAIN_MS, 2 * self.top_flow_l_s / self.volume_l / 1000)
         return (now_ms - self._believed_ms) * per_ms
 

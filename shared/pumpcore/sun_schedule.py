@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _FLOW_SHARES = (0.0, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0)
 _WORTH_STARTING = 0.1  # of a tank's flow in full sun; it then runs on until there is none
 _JUST_FLOWING = 0.01
+_HANGS_ON = 0.9  # of the power at which flow should cease, so that a wavering sun stops nothing
 _FLAT_OUT = 0.9
 _SURE_SHARE = 0.6  # of the power reckoned on, whatever heat and dust have taken
 _SETTLE_MS = 10_000  # for the panel power to mean anything after a start
@@ -136,11 +137,13 @@ class SunScheduler(Scheduler):
                 return choice
             others |= choice.bit
         best = self._best(now_ms, readings, others, offered_w) if others else None
+        if best is None and choice and offered_w > _HANGS_ON * self._powers_w[choice.index][0]:
+            best = choice
         if best is None:
             self.why = WEAK_SUN if self._wanting else self._idle_why
             if self._wanting:
                 self._back_off(now_ms)
-        elif self._wanting & ~best.bit:
+        elif self._wanting & ~best.bit and now_ms < self._slice_ms:
             self.due_ms = min(self.due_ms, self._slice_ms)
         return best
 
@@ -182,8 +185,6 @@ class SunScheduler(Scheduler):
             if score > top_score:
                 best = tank
                 top_score = score
-        if best is None and self.choice is not None and among & self.choice.bit:
-            best = self.choice if offered_w > self._powers_w[self.choice.index][0] else None
         self._slice_ms = now_ms + self._turn_ms
         return best
 

@@ -19,6 +19,7 @@ class Tank:
 
     has_level = False
     has_valve = True
+    low_wet = False  # it has only floats, and the low one is under water
     # Most tanks never change these, and a board pays for each attribute that a tank sets.
     _readable = True
     _doubt_ms = NEVER

@@ -67,7 +67,7 @@ def _seconds(text: str) -> float:
     text = text.strip().lower()
     if text == "0":
         return 0.0
-    parts = [(number, unit.removesuffix("s") or "s") for number, unit in _PART.findall(text)]
+    parts = _PART.findall(re.sub(r"(sec|min|hr|hour|day)s", r"\1", text))
     if not parts or _PART.sub("", text) or any(unit not in _UNITS_S for _, unit in parts):
         raise InputError(f'"{text}" is not a time', "Write it like 90min, 6h or 2d.")
     return sum(float(number) * _UNITS_S[unit] for number, unit in parts)

@@ -1,0 +1,150 @@
+"""The gate: valves and pump in order, and no way round it."""
+
+import pytest
+
+from pumpcore import signals
+from pumphouse.site.model import Control, Sensors
+from tests.support.desk import Desk
+from tests.support.plants import building
+
+MOTORISED = {"valve_travel_s": 15.0}
+
+
+def always_propose(desk, tank):
+    """Put a reckless scheduler in front of the gate."""
+    wanted = desk.controller._tanks.all[tank]
+    desk.controller._consult_scheduler = lambda *_: wanted
+
+
+def test_the_valve_has_finished_opening_before_the_pump_starts():
+    desk = Desk(building(1, tank=MOTORISED), [0.2])
+    desk.until(lambda: desk.out.valves)
+    assert desk.until_on() == 15
+
+
+def test_the_valve_shuts_only_after_the_pump_has_stopped():
+    desk = Desk(building(1), [0.2])
+    desk.one_run()
+    assert desk.until(lambda: not desk.out.valves) == 2
+
+
+def test_valves_overlap_for_the_travel_of_the_next_one():
+    desk = Desk(building(2, tank=MOTORISED), [0.2, 0.4])
+    desk.until(lambda: desk.out.valves == 0b11)
+    assert desk.until(lambda: desk.out.valves == 0b10) == 15
+    assert len(desk.starts) == 1
+
+
+def test_a_handover_that_loses_its_tank_stops_the_pump():
+    desk = Desk(building(2, tank=MOTORISED), [0.2, 0.4])
+    desk.until(lambda: desk.out.valves == 0b11)
+    desk.levels[1] = None
+    desk.tick()
+    assert not desk.out.pump
+
+
+@pytest.mark.parametrize("level", [None, 0.96, float("nan"), -0.5, 7.0])
+def test_no_proposal_fills_a_full_or_unknown_tank(level):
+    desk = Desk(building(1), [level])
+    always_propose(desk, 0)
+    desk.run(300)
+    assert not desk.starts
+
+
+def test_no_proposal_fills_a_tank_that_an_alarm_holds():
+    desk = Desk(building(2), [0.2, 0.9])
+    desk.arrives = False
+    desk.one_run()
+    always_propose(desk, 0)
+    desk.run(1000)
+    assert len(desk.starts) == 1
+
+
+def test_no_proposal_cuts_a_rest_short():
+    desk = Desk(building(2), [0.2, 0.9])
+    desk.one_run()
+    desk.levels[1] = 0.8
+    always_propose(desk, 1)
+    assert desk.until_on() >= 120
+
+
+def test_a_reading_lost_in_mid_fill_stops_the_pump_at_once():
+    desk = Desk(building(2, tank=MOTORISED), [0.2, 0.4])
+    desk.until_on()
+    desk.levels[0] = None
+    assert desk.until_off() == 1
+
+
+def test_the_guard_float_stops_the_pump_without_waiting_for_a_handover():
+    desk = Desk(building(2, tank=MOTORISED), [0.2, 0.4])
+    desk.until_on()
+    desk.readings.high_wet = 0b01
+    assert desk.until_off() == 1
+
+
+def test_off_stops_the_pump_and_outlasts_commands_the_hand_switch_and_reboots():
+    desk = Desk(building(1), [0.2])
+    desk.until_on()
+    desk.controller.command("off")
+    assert desk.until_off() == 1
+    assert desk.controller.command("fill", 0, 60_000) == "off"
+    desk.readings.switch = signals.HAND
+    desk.reboot()
+    desk.run(1000)
+    assert (len(desk.starts), desk.out.why) == (1, "off")
+    desk.controller.command("auto")
+    assert desk.until_on() < 5
+
+
+def test_the_switch_at_off_beats_auto_and_fill():
+    desk = Desk(building(1), [0.2])
+    desk.readings.switch = signals.OFF
+    desk.run(300)
+    assert desk.controller.command("fill", 0, 60_000) == "switched-off"
+    assert not desk.starts
+
+
+def test_the_source_switch_stops_the_pump_until_water_returns():
+    desk = Desk(building(1, sensors=Sensors(source_switch=True)), [0.2])
+    desk.until_on()
+    desk.readings.source_low = True
+    assert desk.until_off() == 1
+    desk.run(1000)
+    assert (len(desk.starts), desk.alarms) == (1, {("source-low", None)})
+    desk.readings.source_low = False
+    desk.until_on(5)
+    assert not desk.alarms
+
+
+def test_a_run_lasts_its_minimum_though_nothing_asks_for_it_any_more():
+    desk = Desk(building(1, control=Control(min_run_s=90)), [0.5])
+    desk.run(20)
+    desk.controller.command("fill", 0, 5000)
+    assert desk.one_run() == 90
+
+
+def test_a_full_tank_cuts_the_minimum_run_short():
+    desk = Desk(building(1), [0.895])
+    desk.run(20)
+    desk.flow_l_s = 2.0
+    desk.controller.command("fill", 0, 600_000)
+    assert desk.one_run() == 28
+
+
+def test_a_valve_left_open_behind_a_hung_bus_stops_the_whole_site():
+    desk = Desk(building(2), [0.2, 0.25])
+    desk.until_on()
+    desk.readings.unreadable = 0b01
+    desk.run(600)
+    desk.reboot()
+    desk.run(600)
+    assert desk.fills == [0]
+    desk.readings.unreadable = 0
+    desk.until_on(60)
+
+
+def test_a_shut_valve_behind_a_hung_bus_takes_out_only_its_tank():
+    desk = Desk(building(2), [0.2, 0.25])
+    desk.readings.unreadable = 0b01
+    desk.one_run()
+    assert (desk.fills, desk.alarms) == ([1], {("dead-sensor", 0)})
