@@ -1,5 +1,6 @@
 """What takes the place of parts that have no valid settings, so that the board can say so."""
 
+from pumpcore.alarms import NO_SETTINGS
 from pumpcore.reasons import LOCKED_OUT
 from pumpcore.signals import OFF, Outputs
 
@@ -8,8 +9,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from pumpcore.signals import Readings
-
-NO_SETTINGS = "no-settings"
 
 
 class HoldingController:

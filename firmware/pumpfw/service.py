@@ -57,7 +57,7 @@ def _serve(loop: Loop, watchdog: "Any", confirm: "Callable[[], None] | None") ->
     finally:
         station.hardware.all_off()
         watchdog.feed()
-        station.save_all(stopped)
+        station.save_at_stop(stopped)
         for name in [name for name in sys.modules if name.startswith("pump")]:
             del sys.modules[name]  # they lack their set-up code, so the REPL must load them anew
 
@@ -93,7 +93,7 @@ def _controller_settings(slot: str) -> "Any":
 def _assemble(slot: str, watchdog: "Any", on_trial: bool) -> Station:
     hardware: "Any" = None
     records = Records()
-    site = {"site": "", "board": None, "build": None, "tanks": [], "peak_w": None}
+    site: "dict[str, Any]" = {"site": "", "board": None, "build": None, "tanks": [], "peak_w": None}
     problem = None
     try:
         hardware = Hardware(_settings(slot, "hardware"))
@@ -114,7 +114,7 @@ def _assemble(slot: str, watchdog: "Any", on_trial: bool) -> Station:
         from pumpfw import hold
 
         problem = _describe(error)
-        site["tanks"], site["bench"] = site["tanks"] if hardware else [], False
+        site["bench"] = False
         hardware = hardware or hold.UnknownHardware()
         controller = hold.HoldingController(records.controller)
     records.controller = None  # it is large, and has been used
@@ -145,8 +145,6 @@ def _note_boot(station: Station, rolled_back: bool) -> None:
         cause = causes.get(machine.reset_cause(), "reset")
     station.note("boot", cause)
     records.changed = True
-    if cause != "power":
-        station.save_all()
 
 
 def _describe(error: Exception) -> str:

@@ -2,6 +2,7 @@
 
 from time import ticks_diff, ticks_us
 
+from pumpcore.alarms import BUS_FAULT, STORAGE_FAULT
 from pumpcore.signals import Outputs, Readings
 from pumpfw.totals import ALARMS, STARTS
 
@@ -11,9 +12,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from pumpfw.records import Records
-
-BUS_FAULT = "bus-fault"
-STORAGE_FAULT = "storage-fault"
 
 _ROUTINE_EVENTS = ("start", "stop", "fill")  # stored, they would soon bury every alarm
 _MOST_UNSENT_EVENTS = 48
@@ -106,8 +104,10 @@ class Station:
     def save_state(self, stopped: "str | None" = None) -> None:
         self._store(lambda: self.records.save_state(self.controller.snapshot(), stopped))
 
-    def save_all(self, stopped: "str | None" = None) -> None:
-        if not self.on_trial:
+    def save_at_stop(self, stopped: str) -> None:
+        # A crash that comes back at once after every reset is stored only the first time.
+        repeated = stopped == self.records.stopped == "crash" and not self.saves
+        if not (self.on_trial or repeated):
             self.save_state(stopped)
             self._store(self.records.save_events)
 

@@ -54,6 +54,19 @@ def test_an_exception_switches_off_and_is_recorded_with_its_place(site):
         assert host.stored_events("boot") == ["power", "crash"]
 
 
+def test_a_crash_at_every_boot_is_stored_once_and_wears_nothing(site):
+    with session(site) as host:
+        good = host.board.files()["a/pumpfw/totals.py"]
+        host.board.power_cycle({"a/pumpfw/totals.py": good + b"Totals.count = lambda *_: 1 // 0\n"})
+        files = host.board.files()
+        host.board.run_for(30)
+        assert host.board.resets.count("watchdog") >= 3
+        assert host.board.files() == files
+        host.board.power_cycle({"a/pumpfw/totals.py": good})
+        (cause,) = host.stored_events("crash")
+        assert "ZeroDivisionError" in cause
+
+
 @pytest.mark.parametrize("board", ["pico", "esp32"])
 def test_the_watchdog_ends_a_hang(site, board):
     with session(site, bench=True, board=board) as host:

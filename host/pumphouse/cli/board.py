@@ -89,7 +89,7 @@ def run(
         if as_json:
             print_json({"port": board.port, "board": board.board, "speed": speed, "blank": blank})
         else:
-            console().print(_greeting(board, site_file, blank), soft_wrap=True)
+            console().print(_greeting(board, site_file, blank, hour), soft_wrap=True)
         board.run_forever()
 
 
@@ -107,8 +107,8 @@ def _stop_on_signals() -> None:
             signal.signal(number, stop)
 
 
-def _greeting(board: VirtualBoard, site_file: Path, blank: bool) -> str:
-    state = "is blank" if blank else f"is running {board.site.name}"
+def _greeting(board: VirtualBoard, site_file: Path, blank: bool, hour: int) -> str:
+    state = "is blank" if blank else f'is running "{board.site.name}" from {hour:02}:00'
     command = shlex.join(["flash", str(site_file)] if blank else ["monitor"])
     return (
         f"A virtual {board.board} on {board.port} {state}. Ctrl-C stops it.\n"

@@ -47,7 +47,7 @@ def _constants(module: str, trees: Mapping[str, ast.Module], kept: set[str]) -> 
     ]
     found: dict[str, _Value] = {}
     for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom) and node.module in trees:
+        if isinstance(node, ast.ImportFrom) and node.module and node.module in trees:
             names = [alias for alias in node.names if alias.name.isupper()]
             theirs = _constants(node.module, trees, kept) if names else {}
             found |= {a.asname or a.name: theirs[a.name] for a in names if a.name in theirs}

@@ -16,7 +16,7 @@ def short_names(sources: Mapping[str, bytes]) -> dict[str, dict[str, str]]:
     trees = {module: ast.parse(source) for module, source in sources.items()}
     nodes = [node for tree in trees.values() for node in ast.walk(tree)]
     kept = {"self", *vars(builtins), *(name for node in nodes for name in _shared(node))}
-    names = {}
+    names: dict[str, dict[str, str]] = {}
     for family in _families(trees):
         found = {name for each in family for node in ast.walk(trees[each]) for name in _own(node)}
         short = {name: f"_{number}" for number, name in enumerate(sorted(found - kept))}
