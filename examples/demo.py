@@ -1,0 +1,35 @@
+"""What `make demo` runs: a simulated year with its report, then a look at the virtual board."""
+
+import sys
+from pathlib import Path
+
+from pumphouse.cli.main import main
+from pumphouse.errors import PumphouseError
+from pumphouse.site import load_site
+from pumprig.virtual import VirtualBoard
+
+SITE = Path(__file__).with_name("building.toml")
+REPORT = Path("build", "demo-report.html")
+NOON_S = 12 * 3600  # by when the tanks are low enough to need the pump
+
+
+def demo() -> int:
+    REPORT.parent.mkdir(exist_ok=True)
+    if status := main(["simulate", str(SITE), "--report", str(REPORT)]):
+        return status
+    print(
+        "\nNow the same controller as firmware, in MicroPython, on a virtual board:\n", flush=True
+    )
+    try:
+        with VirtualBoard(load_site(SITE), start_s=NOON_S, speed=4) as board:
+            status = main(["monitor", "--port", board.port, "--count", "24"])
+    except PumphouseError as error:
+        if sys.platform == "linux":
+            raise
+        print(f"Left out: {error}")
+    print(f"\nOpen {REPORT} in a browser for the year's report.")
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(demo())
