@@ -15,7 +15,9 @@ import sys
 
 from machine import Pin
 
-# ruff: noqa: F821  (boot.py has left `feeder`, `maintain` and `watchdog` in these globals)
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # on the board, the two files share their globals
+    from boot import feeder, maintain, watchdog
 
 
 def _slot_in(marker: str) -> "str | None":

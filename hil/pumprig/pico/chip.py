@@ -4,11 +4,13 @@ import dataclasses
 import os
 import tempfile
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 from rp2040py.boards import BOARDS
 from rp2040py.device.base_device import BaseDevice
 from rp2040py.execute_batch import execute_batch
+from rp2040py.peripherals.uart import RPUART
 
 from pumphouse.device.flash.uf2 import board_of_uf2
 from pumphouse.errors import InputError
@@ -22,6 +24,11 @@ _FLASH_BYTES = 2 * 2**20
 def image_from_environment() -> Path | None:
     name = os.environ.get(IMAGE_VARIABLE)
     return Path(name) if name else None
+
+
+def _update_uart_interrupt(uart: RPUART) -> None:
+    """rp2040py raises the transmit interrupt again as it is cleared, which hangs MicroPython."""
+    uart.rp2040.set_interrupt(uart.irq, bool(uart._interrupt_status & uart._interrupt_mask))
 
 
 class Chip:
@@ -45,6 +52,8 @@ class Chip:
         self._waiting_read: tuple[int, int] | None = None
         self.mcu.usb_ctrl.on_endpoint_read = self._on_read
         self.mcu.usb_ctrl.on_reset = self._on_reset
+        for uart in self.mcu.uart:
+            uart.check_interrupts = partial(_update_uart_interrupt, uart)  # type: ignore[method-assign]
         self.resets = 0
         self.mcu.leave_reset()
 

@@ -11,9 +11,10 @@ from pumphouse.device.flash.survey import Survey, require_board, survey
 from pumphouse.device.port import PortError, candidates, close_port, open_port
 from pumphouse.errors import PumphouseError
 
-_PROBE_S = 2.0
-_REPL_PATIENCE_S = 10.0  # longer than a crashing program's cycle of watchdog resets
-_STOP_S = 20.0
+# As shares of the time-out, so that a slow board or link is given longer for everything.
+_TO_SAY_HELLO = 1 / 30
+_TO_STOP = 1 / 3
+_TO_REACH_THE_REPL = 1 / 6
 
 
 class Connection:
@@ -29,11 +30,14 @@ class Connection:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         close_port(self.client.link)
 
     def reopen(self, wait_s: float) -> None:
         """A Pico leaves the USB bus when it resets, and may come back under another name."""
-        close_port(self.client.link)
+        self.close()
         deadline = time.monotonic() + wait_s
         while True:
             time.sleep(0.2)
@@ -54,7 +58,7 @@ class Connection:
     def enter_maintenance(self, board: str, operator: Operator) -> tuple[Repl, Survey]:
         """Stop whatever runs, and look round. Any but the right `board` is left running."""
         where = f"the board on {self.port}"
-        if hello := self._hello():
+        if hello := self.hello():
             require_board(board, hello.get("board"), where)
             operator.say("Stopping the pump")
             self._stop_controller()
@@ -64,12 +68,12 @@ class Connection:
             require_board(board, found.board or found.machine, where)
         return repl, found
 
-    def _hello(self) -> dict[str, Any] | None:
+    def hello(self) -> dict[str, Any] | None:
         """What a running controller says of itself, if one that speaks our protocol is there."""
-        self.client.timeout_s = _PROBE_S
+        self.client.timeout_s = self.timeout_s * _TO_SAY_HELLO
         with suppress(PumphouseError):
             self.client.request("hello")
-            deadline = time.monotonic() + _PROBE_S
+            deadline = time.monotonic() + self.client.timeout_s
             while time.monotonic() < deadline:
                 message = self.client.receive(0.1)
                 if message and message.kind == "hello":
@@ -78,17 +82,18 @@ class Connection:
 
     def _stop_controller(self) -> None:
         """Let it stop the pump, shut the valves and save. Failing that, Ctrl-C stops it too."""
-        self.client.timeout_s = _STOP_S
+        self.client.timeout_s = self.timeout_s * _TO_STOP
         self.client.console.clear()
         with suppress(PumphouseError):
             self.client.request("maintenance", seconds=LEASE_S)
-            deadline = time.monotonic() + _STOP_S
+            deadline = time.monotonic() + self.client.timeout_s
             while not self.client.console and time.monotonic() < deadline:  # the REPL's banner
                 self.client.receive(0.1)
 
     def repl(self) -> Repl:
+        patience_s = self.timeout_s * _TO_REACH_THE_REPL
         try:
-            return Repl(self.client.link, _REPL_PATIENCE_S)
+            return Repl(self.client.link, patience_s)
         except LinkLostError:  # a reset was due just then
-            self.reopen(_REPL_PATIENCE_S)
-            return Repl(self.client.link, _REPL_PATIENCE_S)
+            self.reopen(patience_s)
+            return Repl(self.client.link, patience_s)

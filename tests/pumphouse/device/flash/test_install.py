@@ -196,7 +196,6 @@ def test_a_site_without_wiring_is_told_how_to_get_some(tmp_path, capsys):
     assert "pumphouse wiring SITE --suggest pico" in capsys.readouterr().err
 
 
-def test_a_port_without_micropython_points_to_runtime(site, mocker):
-    mocker.patch("pumphouse.device.flash.connection._REPL_PATIENCE_S", 0)
+def test_a_port_without_micropython_points_to_runtime(site):
     with pytest.raises(PumphouseError, match="--runtime FILE"):
-        flash(site, "loop://")
+        flash(site, "loop://", timeout_s=1)

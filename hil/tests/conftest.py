@@ -1,0 +1,130 @@
+"""One suite, three targets: the virtual board, the emulated Pico, or a real board by its port."""
+
+import contextlib
+import sys
+
+import pytest
+
+from pumpcore.signals import AUTO, OFF
+from pumphouse.device.flash.connection import Connection
+from pumphouse.device.flash.survey import survey
+from pumphouse.errors import PumphouseError
+from pumprig.serial_rig import SITE_NAME, SerialRig, rig_site
+
+PATIENCE_S = {"virtual": 120, "pico": 600, "board": 120}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--target", choices=list(PATIENCE_S), default="virtual", help="for hil/tests")
+    parser.addoption("--port", help="the serial port, for --target board")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "pico: in the short subset that the emulated Pico runs")
+    if (config.getoption("target") == "board") != bool(config.getoption("port")):
+        raise pytest.UsageError("--target board and --port go together, as in `make hil PORT=COM3`")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("target") == "pico":
+        config.hook.pytest_deselected(items=[i for i in items if not i.get_closest_marker("pico")])
+        items[:] = [item for item in items if item.get_closest_marker("pico")]
+
+
+def emulated_pico():
+    pytest.importorskip("rp2040py", reason='needs `pip install "pumphouse[pico]"`')
+    from pumprig.pico.board import EmulatedPico
+    from pumprig.pico.chip import IMAGE_VARIABLE, image_from_environment
+
+    image = image_from_environment()
+    if image is None:
+        pytest.skip(f"set {IMAGE_VARIABLE} to MicroPython's UF2 image for the Pico")
+    return EmulatedPico(rig_site("pico"), image)
+
+
+def identify(port):
+    """The kind of board on a port. A controller that runs some site is not taken for testing."""
+    with Connection(port, PATIENCE_S["board"]) as connection:
+        if hello := connection.hello():
+            if hello["site"] != SITE_NAME:
+                raise PumphouseError(
+                    f'{port} is the controller of "{hello["site"]}", and these tests would replace '
+                    "its settings and switch its pins. Use a bare board; to make this one bare, "
+                    "run `mpremote fs rm boot.py main.py`."
+                )
+            return hello["board"]
+        repl = connection.repl()
+        found = survey(repl)
+        repl.restart()
+    if found.board is None:
+        raise PumphouseError(f"Pumphouse does not run on a {found.machine}.")
+    return found.board
+
+
+@pytest.fixture(scope="session")
+def simulated(pytestconfig):
+    """A blank board that is wired to a plant, or None for a real one."""
+    target = pytestconfig.getoption("target")
+    if target == "board":
+        yield None
+        return
+    if sys.platform != "linux":
+        pytest.skip("the virtual board and the emulated Pico need Linux")
+    from pumprig.virtual import VirtualBoard
+
+    site = rig_site("pico")
+    with emulated_pico() if target == "pico" else VirtualBoard(site, blank=True, speed=8) as board:
+        board.harness.readings.switch = OFF
+        yield board
+
+
+@pytest.fixture(scope="session")
+def rig(pytestconfig, simulated):
+    port = simulated.port if simulated else pytestconfig.getoption("port")
+    try:
+        board = "pico" if simulated else identify(port)
+    except PumphouseError as error:
+        pytest.exit(str(error), returncode=2)
+    patience_s = PATIENCE_S[pytestconfig.getoption("target")]
+    with contextlib.closing(SerialRig(port, board, patience_s)) as opened:
+        yield opened
+
+
+def at_rest(rig, bench):
+    if rig.bench != bench:
+        rig.flash(bench)
+    rig.ask("off")
+    rig.until(lambda reading: not reading.pump_on and not reading.open_valves)
+    rig.ask("ack")
+    return rig
+
+
+@pytest.fixture
+def site(rig):
+    """After a site flash, switched off."""
+    return at_rest(rig, bench=False)
+
+
+@pytest.fixture
+def bench(rig):
+    """After a bench flash, switched off, with one tank low, one full, and water to pump."""
+    at_rest(rig, bench=True)
+    healthy = {"levels": [0.25, 0.9], "high_wet": 0, "flow_l_s": 1.4}
+    rig.ask("sense", **healthy)
+    reading = rig.until(lambda reading: not reading.high_wet)
+    if reading.alarms:  # a sensor that has failed is trusted again after minutes, or a reboot
+        rig.ask("maintenance", seconds=1)
+        rig.until(lambda later: later.boot > reading.boot)
+        rig.ask("sense", **healthy)
+    return rig
+
+
+@pytest.fixture
+def plant(simulated, site):
+    """The truth about the water, with the panel's switch turned to auto."""
+    if simulated is None:
+        pytest.skip("a bare board has no plant")
+    simulated.harness.readings.switch = AUTO
+    site.until(lambda reading: reading.switch == AUTO and None not in reading.levels)
+    yield simulated.plant
+    simulated.harness.readings.switch = OFF
