@@ -24,7 +24,8 @@ def test_the_list_names_code_and_tests_that_exist():
         (file, code)
         for defences in FAULTS.values()
         for file, code, _, tests in defences
-        if code not in (ROOT / file).read_text(encoding="utf-8") or not (ROOT / tests).exists()
+        if code not in (ROOT / file).read_text(encoding="utf-8")
+        or not (ROOT / tests.partition("::")[0]).exists()
     ]
     assert stale == []
 

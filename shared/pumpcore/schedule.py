@@ -26,6 +26,8 @@ class GridScheduler(Scheduler):
         super().__init__(settings, tanks)
         self._slice_ms = 0
         self._top_up_ms = 0
+        self._queue: list[Tank] = []
+        self._queued = 0  # mask of the tanks that it began with
         self._passed_over = [0] * len(tanks.all)
 
     def propose(self, now_ms: int, readings: Readings) -> Tank | None:
@@ -57,6 +59,7 @@ class GridScheduler(Scheduler):
             self.due_ms = min(self.due_ms, self._top_up_ms)
         if not low or (self.mode == HOLD and not tanks.urgent & low):
             return None
+        self._queue = []
         choice = self._choose(now_ms, readings, -1, _JOINS_A_RUN)
         if choice is not None and choice.bit & self.suspects:
             return tanks.neediest(now_ms, readings, ~(self.blocked | self.suspects)) or choice
@@ -80,11 +83,32 @@ class GridScheduler(Scheduler):
             below = max(below, _TOPS_UP)
         self._slice_ms = now_ms + SLICE_MS
         if tanks.urgent & among:
+            self._queue = []
             among = self._overdue(tanks.urgent & among) or among
-        choice = tanks.neediest(now_ms, readings, among, below, not self.emptiest_first)
+            choice = tanks.neediest(now_ms, readings, among, below, not self.emptiest_first)
+        else:
+            choice = self._next_in_queue(now_ms, readings, among, below)
         if choice is not None:
             self._passed_over[choice.index] = 0
         return choice
+
+    def _next_in_queue(
+        self, now_ms: int, readings: Readings, among: int, below: float
+    ) -> Tank | None:
+        """A run keeps the order that it began with, and weighs its next tank only against those
+        that have become low since. So a choice costs the same however many tanks there are."""
+        tanks = self.tanks
+        by_time = not self.emptiest_first
+        if self._queue:
+            few = self._queue[0].bit | tanks.low & ~self._queued
+            choice = tanks.neediest(now_ms, readings, among & few, below, by_time)
+            if choice is self._queue[0]:
+                del self._queue[0]
+            if choice is not None:
+                return choice
+        self._queue = tanks.ranked(now_ms, readings, among, below, by_time)
+        self._queued = sum([tank.bit for tank in self._queue])
+        return self._next_in_queue(now_ms, readings, among, below) if self._queue else None
 
     def _overdue(self, urgent: int) -> int:
         """The tanks passed over so often that they go next, whatever their sensors claim."""

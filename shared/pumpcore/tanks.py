@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 _MOVEMENT_CHECK_MS = 12 * 3_600_000
-_SAME_LEVEL = 0.005  # within the noise of a sensor
 
 
 def _make_tank(index: int, settings: "dict[str, Any]", alarms: Alarms) -> Tank:
@@ -29,13 +28,8 @@ class Tanks:
 
     def __init__(self, settings: "dict[str, Any]", alarms: Alarms) -> None:
         each = settings["tanks"] + ([settings["float_valves"]] if settings["float_valves"] else [])
-        # A board keeps each float in its own block of heap, so tanks share the equal ones.
-        shared: dict[float, float] = {}
-        for one in each:
-            for key, value in one.items():
-                if isinstance(value, float):
-                    one[key] = shared.setdefault(value, value)
         self.all = [_make_tank(index, one, alarms) for index, one in enumerate(each)]
+        self._by_bit = {tank.bit: tank for tank in self.all}
         self.with_level = sum(tank.bit for tank in self.all if tank.has_level)
         self.low = 0
         self.urgent = 0
@@ -91,32 +85,31 @@ class Tanks:
         if tank.due_ms is not NEVER and tank.due_ms < self.due_ms:
             self.due_ms = tank.due_ms
 
+    def ranked(
+        self, now_ms: int, readings: Readings, among: int, below: float = 1.0, by_time: bool = True
+    ) -> list[Tank]:
+        """The tanks with room, from the one that will run dry first, or else from the emptiest.
+
+        `below` leaves out those above that `top_up_level`. Levels count in whole percents, so
+        that noise does not choose between equals: the one that has waited longest goes first.
+        """
+        among &= ~readings.high_wet
+        needs = []
+        only = self._by_bit.get(among)
+        for tank in (only,) if only else self.all:
+            if among & tank.bit and tank.known and (tank.has_level or tank.has_room):
+                level = tank.level(now_ms, readings)
+                if tank.low or level < tank.top_up_level(below):
+                    need = int(100 * level + 0.5) * (tank.endurance_s if by_time else 1)
+                    needs.append((need, tank.served_ms, tank.index))
+        needs.sort()
+        return [self.all[need[2]] for need in needs]
+
     def neediest(
         self, now_ms: int, readings: Readings, among: int, below: float = 1.0, by_time: bool = True
     ) -> Tank | None:
-        """Of the tanks with room, the one that will run dry first, or else the emptiest.
-
-        `below` leaves out those above that `top_up_level`.
-        Of equals, it takes the one that has waited longest.
-        """
-        among &= ~readings.high_wet
-        best = None
-        least = NEVER
-        for tank in self.all:
-            if not (among & tank.bit and tank.known and (tank.has_level or tank.has_room)):
-                continue
-            level = tank.level(now_ms, readings)
-            if not tank.low and level >= tank.top_up_level(below):
-                continue
-            scale = tank.endurance_s if by_time else 1.0
-            need = level * scale
-            if best is None or (
-                need - _SAME_LEVEL * scale < least
-                if tank.served_ms < best.served_ms
-                else need + _SAME_LEVEL * scale < least
-            ):
-                best = tank
-                least = need
-        if best is not None:
-            self.sense_one(best, now_ms, readings)
-        return best
+        """The first of `ranked`, read afresh."""
+        for tank in self.ranked(now_ms, readings, among, below, by_time):
+            self.sense_one(tank, now_ms, readings)
+            return tank
+        return None
