@@ -14,7 +14,7 @@ from pumphouse.device.analysis.health import HIGH_FLOW, LOW_FLOW
 from pumphouse.device.analysis.sums import Sums, total
 from pumphouse.report.charts import BLUE, GREEN, INK, PALE, SUN, chart, label, legend, shades
 from pumphouse.report.formats import duration
-from pumphouse.report.page import Html
+from pumphouse.report.page import Html, paragraph
 
 _MOST_POINTS = 800
 _ROUND_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 43_200)
@@ -26,18 +26,18 @@ class Timeline:
     """The digest in steps long enough to draw. A gap in the log is a gap in each line."""
 
     def __init__(self, digest: Digest) -> None:
-        self.first_s = _worth_drawing_from_s(digest)
-        least_s = max((digest.last_s - self.first_s) / _MOST_POINTS, digest.scope.step_s)
+        self.first_s, self.last_s = _worth_drawing(digest)
+        least_s = max((self.last_s - self.first_s) / _MOST_POINTS, digest.scope.step_s)
         fitting = (s for s in _ROUND_STEPS_S if s >= least_s and s % digest.scope.step_s == 0)
         self.step_s = next(fitting, math.ceil(least_s / DAY_S) * DAY_S)
         self._digest = digest
-        self._limits = [_day(self.first_s), _day(max(digest.last_s, self.first_s + 5))]
+        self._limits = [_day(self.first_s), _day(max(self.last_s, self.first_s + 5))]
         self._days: list[float] = []
         self._sums: list[Sums] = []
         self._levels: list[dict[str, float | None]] = []
         earlier_s = None
         for start_s, steps in regroup(digest.steps, self.step_s).items():
-            if start_s + self.step_s <= self.first_s:
+            if not self.first_s - self.step_s < start_s <= self.last_s:
                 continue
             if earlier_s is not None and start_s - earlier_s > max(self.step_s, digest.gap_s):
                 self._append(earlier_s + self.step_s, Sums(), {})
@@ -45,6 +45,9 @@ class Timeline:
             earlier_s = start_s
 
     def flow_chart(self) -> Html:
+        if not any(sums.flows or sums.predictions for sums in self._sums):
+            return paragraph("The pump did not run in this time.")
+
         def draw(figure: Figure, narrow: bool) -> None:
             axes = figure.subplots()
             predicted = self._series(lambda sums: sums.mean_predicted_l_s)
@@ -123,13 +126,18 @@ class Timeline:
         axes.set_ylabel(unit)
 
 
-def _worth_drawing_from_s(digest: Digest) -> float:
-    """On an axis that spans a few visits months apart, none could be seen: so, the last one."""
+def _worth_drawing(digest: Digest) -> tuple[float, float]:
+    """On an axis that spans a few visits months apart, none could be seen: so, the longest."""
     if digest.whole.logged_s > 0.1 * (digest.last_s - digest.first_s):
-        return digest.first_s
-    pairs = pairwise(sorted(step.start_s for step in digest.steps))
-    resumed = (later for earlier, later in pairs if later - earlier > DAY_S)
-    return max(resumed, default=digest.first_s)
+        return digest.first_s, digest.last_s
+    starts_s = sorted(step.start_s for step in digest.steps)
+    visits = [[starts_s[0]]]
+    for earlier_s, later_s in pairwise(starts_s):
+        if later_s - earlier_s > DAY_S:
+            visits.append([])
+        visits[-1].append(later_s)
+    longest = max(reversed(visits), key=len)
+    return max(longest[0], digest.first_s), min(longest[-1] + digest.scope.step_s, digest.last_s)
 
 
 def trend_chart(flow: dict[int, Sums], panels: dict[int, Sums]) -> Html:

@@ -29,10 +29,10 @@ def log_page(digest: Digest) -> Html:
         else "",
         *(page.notice(found.text, found.tone) for found in findings(digest)),
         page.notice(
-            f"The log has long gaps, so the charts over time start at {_when(timeline.first_s)}. "
-            "Choose another part with --from and --to."
+            f"The log has long gaps, so the charts over time show {_when(timeline.first_s)} to "
+            f"{_when(timeline.last_s)}. Choose another part with --from and --to."
         )
-        if timeline.first_s > digest.first_s
+        if (timeline.first_s, timeline.last_s) != (digest.first_s, digest.last_s)
         else "",
         _flow_section(digest, timeline),
         page.section("Panels", timeline.sun_chart()) if sums.powers or sums.suns else "",
@@ -69,13 +69,10 @@ def _headline(digest: Digest) -> Html:
 
 def _flow_section(digest: Digest, timeline: Timeline) -> Html:
     flow, panels = daily_flow_sums(digest), daily_panel_sums(digest)
-    sums = digest.whole.sums
     return page.section(
         "Measured against predicted",
         trend_chart(flow, panels) if len(flow | panels) > 1 else "",
-        timeline.flow_chart()
-        if sums.flows or sums.predictions
-        else page.paragraph("No flow was logged."),
+        timeline.flow_chart(),
     )
 
 

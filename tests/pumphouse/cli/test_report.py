@@ -79,7 +79,7 @@ SOLAR = identity([f"T{at}" for at in range(8)], peak_w=500.0)
     [
         ([reading(0, SOLAR, levels=(None,) * 8, panel_w=0.0, irradiance_w_m2=0.0)], "1 reading "),
         ([pumping(s, 1.0, identity([]), None) for s in range(40)], "Float valves"),
-        ([pumping(s, 1.0) for s in (0, 1, 9_000_000, 9_000_001)], "long gaps"),
+        ([pumping(s, 1.0) for s in (0, 60, 120, 9_000_000)], "00:00 to 2026-03-02 00:02"),
     ],
     ids=["one reading at night", "a village", "two visits"],
 )
