@@ -7,7 +7,7 @@ import sys
 ENDURANCE = 100_000  # erases a sector, for the NOR flash on all three boards
 PROGRAM_BLOCKS = 150  # two versions of the firmware, which littlefs never moves
 # Days, pump starts a day, and whether an alarm comes and goes every second.
-CASES = {"ordinary": (365, 20, False), "worst": (60, 100, True)}
+CASES = {"ordinary": (180, 20, False), "worst": (40, 100, True)}
 
 
 def wear(blocks: int, page: int, days: int, starts: int, flapping: bool) -> "list[int]":

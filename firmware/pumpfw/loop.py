@@ -38,7 +38,8 @@ class Loop:
         self._report: "Iterator[reports.Line] | None" = None
         self._chores = (self._serve_host, self._speak, station.keep_records, self._collect)
         self._next_chore = 0
-        self._ticks = self._ticks_uncollected = 0
+        self._ticks = 0
+        self._ticks_uncollected = _COLLECT_AFTER_TICKS
         self._tick_us = self._longest_tick_us = self._longest_save_us = 0
         self._live_heap = gc.mem_alloc()
         self._whole_heap = self._live_heap + gc.mem_free()

@@ -16,8 +16,8 @@ EVENTS_KEPT = 200
 CODE_LENGTH = 60  # of an event's code, so that its row fits
 ROUTINE_SAVE_S = 900
 
-# One write is earned a minute, whatever flaps. Events leave the last few for lock-outs.
-_EARN_S = 60
+# A write is earned every two minutes, whatever flaps. Events leave the last few for lock-outs.
+_EARN_S = 120
 _MOST_WRITES = 30
 _KEPT_FOR_STATE = 10
 _MOST_UNSAVED_EVENTS = 48

@@ -129,7 +129,9 @@ def test_ten_thousand_lines_of_noise_cause_no_crash_and_no_command(site):
 def test_a_host_that_stops_reading_loses_lines_but_never_holds_control_up(site):
     with session(site) as host:
         host.reading = False
-        host.board.run_for(120)
+        for _ in range(20):
+            host.board.run_for(6)
+            assert host.board.send_stalls == 0
         host.write(encode("fill", 900, {"tank": 0, "seconds": 60}))
         host.until_pumping(seconds=10)
         host.reading = True

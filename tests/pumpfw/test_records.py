@@ -5,6 +5,7 @@ import pytest
 from pumpfw import storage
 from pumpfw.records import CODE_LENGTH, Records
 from pumpfw.totals import DATE, LITRES, Totals
+from tests.pumpfw.on_board.paging import all_rows
 
 DAY_S = 86_400
 NOON_S = 20_000 * DAY_S + 43_200
@@ -13,15 +14,6 @@ NOON_S = 20_000 * DAY_S + 43_200
 @pytest.fixture(autouse=True)
 def board_root(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def all_rows(records, part):
-    rows, start = [], 0
-    while start is not None:
-        page = records.page(part, start)
-        rows += page["rows"]
-        start = page["next"]
-    return rows
 
 
 def files():
@@ -102,7 +94,7 @@ def test_a_flapping_alarm_cannot_wear_the_flash_out():
         elif records.events_are_due():
             records.save_events()
             writes += 1
-    assert 6 * 60 <= writes <= 6 * 60 + 30
+    assert 6 * 30 <= writes <= 6 * 30 + 30
 
 
 def test_events_leave_writes_for_a_lock_out():

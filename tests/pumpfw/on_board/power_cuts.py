@@ -3,21 +3,14 @@
 import json
 import sys
 
+from paging import all_rows
+
 from pumpfw.records import Records
 from pumpfw.totals import LITRES
 from pumprig.ram_flash import RamFlash
 
 BLOCKS = 48
 PAGE, ROUNDS = int(sys.argv[1]), int(sys.argv[2])
-
-
-def all_rows(records, part):
-    rows, start = [], 0
-    while start is not None:
-        page = records.page(part, start)
-        rows += page["rows"]
-        start = page["next"]
-    return rows
 
 
 def found_at_boot(image):

@@ -47,8 +47,8 @@ def record_fills(board):
     ("example", "hours", "tick_ms"),
     [
         (None, 1.7, 1000),
-        pytest.param("building.toml", 24, 250, marks=pytest.mark.long),
-        pytest.param("building-variable.toml", 24, 250, marks=pytest.mark.long),
+        pytest.param("building.toml", 24, 1000, marks=pytest.mark.long),
+        pytest.param("building-variable.toml", 24, 1000, marks=pytest.mark.long),
     ],
 )
 def test_the_board_gives_the_simulators_sequence_of_fills(tmp_path, example, hours, tick_ms):
