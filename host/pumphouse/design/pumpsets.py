@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import product
 from math import inf
 
+from pumpcore.pump import CurvePump
 from pumpcore.solar import SolarPump
 from pumphouse.design.brief import ANYWHERE, Brief
 from pumphouse.design.pipework import PRESSURE_MARGIN, Pipework, Village
@@ -42,12 +43,16 @@ class PumpSet:
         ranges = [p.head_range_m or (0.0, grid_curve(p).shutoff_head_m()) for p in self.pumps]
         return sum(low for low, _ in ranges), sum(high for _, high in ranges)
 
+    @cached_property
+    def _curves(self) -> list[CurvePump]:
+        return [grid_curve(pump) for pump in self.pumps]
+
     def suits(self, head_m: float) -> bool:
         return self.head_range_m[0] <= head_m <= self.head_range_m[1]
 
     def well_share(self, flow_l_s: float) -> float:
         """The well pump's part of the head. Each gives the same share of what it could."""
-        heads = [head_at_flow_m(grid_curve(pump), flow_l_s) + 1e-9 for pump in self.pumps]
+        heads = [head_at_flow_m(curve, flow_l_s) + 1e-9 for curve in self._curves]
         return heads[0] / sum(heads)
 
     def fitted(self, site: Site, booster_at: str | None) -> Site:

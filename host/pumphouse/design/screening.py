@@ -1,6 +1,6 @@
 """The cheapest pump, panels, tilt and tanks for one pipework, by a quick model of the year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil, inf
@@ -135,12 +135,18 @@ class Screen:
         self.least_supply_cost = self.pump_sets[0].price + self._least_tank_cost
 
     def cheapest(
-        self, pipework: Pipework, below: float = inf, usable: float = USABLE
+        self,
+        pipework: Pipework,
+        below: float = inf,
+        usable: float = USABLE,
+        among: Sequence[PumpSet] = (),
     ) -> Plan | None:
         """The plan of least supply cost, if one costs less than `below`."""
         goals, best = self.village.brief.goals, None
         curve = SystemCurve.of(pipework)
-        for plans, by_power in self._series(pipework, curve):
+        # Lazily, so that each plan found rules out the pumps that cost more.
+        affordable = (p for p in among or self.pump_sets if p.price + self._least_tank_cost < below)
+        for plans, by_power in self._series(pipework, curve, affordable):
             for plan in plans:
                 if plan.power_cost + self._least_tank_cost >= below:
                     break
@@ -164,9 +170,8 @@ class Screen:
     def strongest(self, pipework: Pipework) -> Plan | None:
         """The pump and panels that come nearest to the demand, whatever they cost."""
         curve = SystemCurve.of(pipework)
-        tried = [
-            self._tilted(plans[-1], by_power) for plans, by_power in self._series(pipework, curve)
-        ]
+        series = self._series(pipework, curve, self.pump_sets)
+        tried = [self._tilted(plans[-1], by_power) for plans, by_power in series]
         return min(tried, key=lambda each: (each[2], -each[1].sum()))[0] if tried else None
 
     def year(self, plan: Plan) -> Year:
@@ -190,11 +195,11 @@ class Screen:
         return min(safe_head_m, self.village.brief.base.control.max_pressure_m or inf)
 
     def _series(
-        self, pipework: Pipework, curve: SystemCurve
+        self, pipework: Pipework, curve: SystemCurve, pump_sets: Iterable[PumpSet]
     ) -> Iterator[tuple[list[Plan], tuple[Array, Array]]]:
         """For each pump that suits and each kind of panel, plans with ever more panels."""
         brief = self.village.brief
-        for pumps in self.pump_sets:
+        for pumps in pump_sets:
             if not pumps.suits(pipework.head_m):
                 continue
             if (placed := place_pumps(self.village, pipework, pumps)) is None:

@@ -6,13 +6,13 @@ first, until none could beat the best design found.
 """
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import inf, sqrt
 from typing import NamedTuple
 
 from pumphouse.design.pipework import Sizes
-from pumphouse.design.pumpsets import booster_places, place_pumps
+from pumphouse.design.pumpsets import PumpSet, booster_places, place_pumps
 from pumphouse.design.screening import Plan, Screen
 from pumphouse.design.sizing import Sizer
 
@@ -21,6 +21,7 @@ Progress = Callable[[str], None]
 # Head burnt at every house beyond the least. It evens out weak sun, which can save on tanks.
 EXTRA_HEADS_M = (0.0, 0.5, 1.0, 2.0, 4.0, 8.0)
 _SLACK = 1.01  # the rest does not get dearer with head quite without exception
+_INTO_RANGE_M = 0.05
 _STEP_M = 0.001
 _MOST_BOOSTER_PLACES = 4
 
@@ -37,19 +38,24 @@ class _Span(NamedTuple):
 def supply(screen: Screen, sizes: Sizes) -> Plan | None:
     """The cheapest plan with these pipe sizes."""
     village = screen.village
-    least_m = village.least_head_m(sizes)
+    best: Plan | None = None
+
+    def better(extra_m: float, among: Sequence[PumpSet] = ()) -> Plan | None:
+        pipework = village.build(sizes, extra_m)
+        if pipework is None or pipework.equity > village.brief.goals.equity:
+            return None
+        return screen.cheapest(pipework, best.cost - pipework.cost if best else inf, among=among)
+
+    for extra_m in EXTRA_HEADS_M:
+        plan = better(extra_m)
+        if best and not plan:
+            break
+        best = plan
     # A pump that is sold for a range of heads may need more tubing to bring it into that range.
-    entries_m = {pumps.head_range_m[0] + 0.05 - least_m for pumps in screen.pump_sets}
-    best = None
-    for extras_m in (EXTRA_HEADS_M, *([extra] for extra in sorted(entries_m) if extra > 0.05)):
-        for extra_m in extras_m:
-            pipework = village.build(sizes, extra_m)
-            if pipework is None or pipework.equity > village.brief.goals.equity:
-                continue
-            plan = screen.cheapest(pipework, best.cost - pipework.cost if best else inf)
-            if best and not plan:
-                break
-            best = plan or best
+    least_m = village.least_head_m(sizes)
+    for pumps in screen.pump_sets:
+        if pumps.head_range_m[0] > least_m and not (best and pumps.price >= best.power_cost):
+            best = better(pumps.head_range_m[0] + _INTO_RANGE_M - least_m, [pumps]) or best
     return best
 
 
