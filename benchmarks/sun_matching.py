@@ -2,7 +2,8 @@
 
 python benchmarks/sun_matching.py
 
-It needs PUMPHOUSE_REFERENCE. The rule's constants were chosen on the first case alone.
+It needs PUMPHOUSE_REFERENCE. The rule's constants were chosen on the first case, with the next
+three in view. The last two played no part.
 """
 
 import os
@@ -17,13 +18,14 @@ from pumphouse.site import Site, load_site
 from pumphouse.weather.panels import site_sun
 
 RANCHI = "IND_Ranchi_ISHRAE.epw"
-# Weather, pump, floors, storey in m, panels in W, tilt, and each floor's tank and daily demand in L.
+# Weather, pump, floors, storey in m, panels in W, tilt, and each floor's tank and demand in L.
 CASES = [
     (RANCHI, "SCB_10_150_120_BL", 12, 3.0, 550, 23, 1000, 900),
     ("TUN_Tunis.607150_IWEC.epw", "SCB_10_150_120_BL", 12, 3.0, 550, 35, 1000, 900),
     ("test_read_psm3.csv", "SCS_12_127_60_BL", 10, 4.0, 500, 40, 1000, 900),
     (RANCHI, "SCB_22_95_120_BL", 8, 3.0, 450, 23, 2000, 1800),
     ("tmy_45.000_8.000_2005_2023.csv", "SCS_30_130_120_BL", 14, 3.5, 1400, 45, 1500, 1200),
+    ("TUN_Tunis.607150_IWEC.epw", "SCS_20_90_120Y_BL", 7, 4.5, 700, 30, 3000, 2500),
 ]
 
 

@@ -5,7 +5,7 @@ from math import exp
 from pumpcore.tanks import Tanks
 
 _DAY_MS = 86_400_000
-_GAIN = 0.27  # a whole day empty, when the rest had water, adds about this share to the weight
+_GAIN = 0.15  # a whole day empty, when the rest had water, adds about this share to the weight
 _MEMORY = 0.98  # of the debt, from one day to the next
 _LIMIT = 3.0
 

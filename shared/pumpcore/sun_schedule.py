@@ -26,6 +26,7 @@ _SETTLE_MS = 10_000  # for the panel power to mean anything after a start
 _FIRST_RETRY_MS = 90_000
 _LAST_RETRY_MS = 1_800_000
 _MOST_FAILED_TRIES = 40
+_ROOM_FROM = 1.6  # so an empty tank counts about two and a half times a full one
 _STAYING_BONUS = 1.03  # spares the valves a move that would gain little
 
 
@@ -177,9 +178,10 @@ class SunScheduler(Scheduler):
             index = tank.index
             if not among & tank.bit or offered_w < self._start_w[index]:
                 continue
-            score = 2.0 - tank.level(now_ms, readings)  # an empty tank counts twice a full one
+            score = _ROOM_FROM - tank.level(now_ms, readings)
             if not self.emptiest_first:
-                score *= weights[index] * self._share(index, offered_w)
+                # A floor that is slow to fill even in full sun has the fewest hours to spare.
+                score *= weights[index] * self._share(index, offered_w) / tank.top_flow_l_s
                 if tank is self.choice:
                     score *= _STAYING_BONUS
             if score > top_score:
@@ -204,7 +206,9 @@ class SunScheduler(Scheduler):
             return False
         self._back_off(now_ms)
         self.why = WEAK_SUN
-        return self._failures <= _MOST_FAILED_TRIES
+        # With no way to see the sun, only the length of a drought can show a dry well.
+        blind = readings.irradiance_w_m2 is None and readings.panel_w is None
+        return not blind or self._failures <= _MOST_FAILED_TRIES
 
     def expected_flow_l_s(self, tank: Tank, speed: float, readings: Readings) -> float:
         """Beside a meter it goes by irradiance, so that dirty panels show. With no meter it is
