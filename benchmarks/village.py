@@ -14,9 +14,9 @@ from pumphouse.design import DesignFiles, design_village, load_brief, write_desi
 from pumphouse.network import Network
 from pumphouse.sim import simulate
 from pumphouse.site import Site, load_site
+from pumphouse.site.starters import starter_brief
 from pumphouse.weather.panels import site_sun
 
-EXAMPLE = Path(__file__).resolve().parents[1] / "examples/village/brief.toml"
 PIPES = {
     15.8: 0.5,
     20.9: 0.7,
@@ -67,7 +67,7 @@ def write_brief(folder: Path, houses: int) -> Path:
         "panel,400 W,160,,,400",
         *(f"pump,{kw} kW,{p},,,,{kw},{low},{high},50" for kw, low, high, p in PUMPS_KW_HEAD_PRICE),
     ]
-    place = EXAMPLE.read_text(encoding="utf-8").partition("[source]")[0]
+    place = starter_brief(folder / "brief.toml")[folder / "brief.toml"].partition("[source]")[0]
     brief = """[source]
         level = "0 m"
         [pipes]

@@ -11,7 +11,7 @@ from pumphouse.files.toml import parse_toml
 from pumphouse.site.load import site_from_document
 from pumphouse.wiring import default_wiring
 
-__all__ = ["KINDS", "starter_site"]
+__all__ = ["KINDS", "starter_brief", "starter_site"]
 
 KINDS = ("building", "well", "village")
 MOST_FLOORS = 40  # as many tanks as one board can be wired to
@@ -37,6 +37,16 @@ def starter_site(
         return text
     site = site_from_document(parse_toml(text, Path(file_name)))
     return f"{text}\n{default_wiring(site, board)}"
+
+
+def starter_brief(path: Path) -> dict[Path, str]:
+    """The text of a design brief at `path`, and of the sheets that it names, beside it."""
+    folder = files(__package__).joinpath("templates", "brief")
+    sheets = ("layout.csv", "prices.csv", "pump.csv")
+    if path.name.lower() in sheets:
+        raise InputError("one of the brief's sheets has this name", "Name a .toml file.", path)
+    names = {path: "brief.toml"} | {path.parent / name: name for name in sheets}
+    return {each: folder.joinpath(name).read_text(encoding="utf-8") for each, name in names.items()}
 
 
 def _fill(template: str, **values: object) -> str:

@@ -1,15 +1,13 @@
 import csv
 import json
-from pathlib import Path
 
 import pytest
 
 from pumphouse.cli.main import main
+from pumphouse.design import load_brief
 from pumphouse.sim import simulate
 from pumphouse.site import load_site
 from tests.support.hamlet import LAYOUT, REST, write_brief
-
-EXAMPLE = Path(__file__).parents[3] / "examples/village/brief.toml"
 
 
 def rows(path):
@@ -64,8 +62,21 @@ def test_no_input_is_overwritten(tmp_path, capsys, name):
     assert "one of the input files" in capsys.readouterr().err
 
 
+def test_init_writes_a_whole_brief_and_spares_an_existing_sheet(tmp_path, capsys):
+    brief = tmp_path / "survey/mine.toml"
+    assert main(["init", "brief", "--out", str(brief)]) == 0
+    assert len(load_brief(brief).houses) == 20
+    brief.unlink()
+    assert main(["init", "brief", "--out", str(brief)]) == 2
+    assert "layout.csv: it already exists" in capsys.readouterr().err
+    assert not brief.exists()
+
+
 @pytest.mark.long
-def test_the_example_designs(tmp_path, capsys):
-    assert main(["design", str(EXAMPLE), "--out", str(tmp_path / "village.toml")]) == 0
+def test_the_starter_brief_designs(tmp_path, capsys):
+    main(["init", "brief", "--out", str(tmp_path / "brief.toml")])
+    assert (
+        main(["design", str(tmp_path / "brief.toml"), "--out", str(tmp_path / "village.toml")]) == 0
+    )
     assert "365 days: 0 short days" in capsys.readouterr().out
     assert main(["check", str(tmp_path / "village.toml")]) == 0
