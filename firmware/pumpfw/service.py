@@ -156,7 +156,7 @@ def _describe(error: Exception) -> str:
     ]
     place = ""
     if places:
-        name = places[-1][1].split("/")[-1]
-        place = "%s:%s " % (name, places[-1][2].split()[2].rstrip(","))
+        name = places[-1][1].replace(".py", "").replace(".", "/").split("/")[-1]  # path or module
+        place = "%s.py:%s " % (name, places[-1][2].split()[2].rstrip(","))
     text = "%s%s: %s" % (place, type(error).__name__, error)
     return "".join([c if " " <= c <= "~" and c not in '"\\' else "?" for c in text[:CODE_LENGTH]])

@@ -30,8 +30,10 @@ def _compile(name: str, source: bytes, folder: Path) -> bytes:
 
     source_file, output = folder / "module.py", folder / "module.mpy"
     source_file.write_bytes(source)
-    # -s names the file in tracebacks, and keeps the temporary folder out of the hash.
-    arguments = ["-s", name, "-o", str(output), str(source_file)]
+    # -s names the file in tracebacks, and keeps the temporary folder out of the hash. The board
+    # holds the module's own name anyway, so that costs no heap.
+    module = name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    arguments = ["-s", module, "-o", str(output), str(source_file)]
     try:
         with mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as run:
             said = run.communicate()[0].decode(errors="replace").strip()
