@@ -150,4 +150,5 @@ def _solar(site: Site) -> dict[str, Any] | None:
         "pump": compact_form(site),
         "w_per_w_m2": _rounded(offered_w * _WARM_PANELS / 1000),
         "converter_efficiency": solar.converter_efficiency,
+        "irradiance_sensor": site.sensors.irradiance,
     }

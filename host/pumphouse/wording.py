@@ -20,6 +20,7 @@ ALARM_TEXT = {
     alarms.SENSOR_CONFLICT: "The high float says full and another sensor does not. Check both.",
     alarms.LEVEL_UNCHANGED: "The level has not moved. If the tank is in use, check its sensor.",
     alarms.HIGH_FLOAT_MISSED: "Fills end without reaching the high float. Check that it is free.",
+    alarms.NO_SUN_READING: "The irradiance sensor shows no sun by day. Clean it, and check it.",
     alarms.SHORT_CYCLING: "The pump starts too often. Look for leaks, or widen the fill range.",
     alarms.BUS_FAULT: "An I2C chip does not answer. Check its cable and its supply.",
     alarms.STORAGE_FAULT: "The board cannot save totals or lock-outs. Replace the board.",

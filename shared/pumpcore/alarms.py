@@ -26,6 +26,7 @@ DEAD_SENSOR = "dead-sensor"
 SENSOR_CONFLICT = "sensor-conflict"
 LEVEL_UNCHANGED = "level-unchanged"
 HIGH_FLOAT_MISSED = "high-float-missed"
+NO_SUN_READING = "no-sun-reading"
 SHORT_CYCLING = "short-cycling"
 # The firmware raises these.
 BUS_FAULT = "bus-fault"

@@ -2,19 +2,20 @@
 
 from pumpcore.alarms import BURST_PIPE, FILL_OVERRUN, NO_RISE, VALVE_STUCK_OPEN, Alarms
 from pumpcore.signals import Readings
-from pumpcore.tank import BRIM, Tank
+from pumpcore.tank import BRIM, EMPTY, Tank
 from pumpcore.tanks import Tanks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from pumpcore.float_tank import FloatTank
     from pumpcore.level_tank import LevelTank
 
 NO_LIMIT_L = 1e9
 _NO_RISE_WAIT_MS = 900_000
 _RISEN = 0.02
+_FLOAT_RISEN = 0.05  # a float nearer than this to the water may only have bobbed
+_MOST_STALLS = 4
 _FROZEN = 1e-5
 _HEAVIEST_DRAW_L_S = 0.3  # two showers: more than this going in must show in the level
 _GUSH = 1.1
@@ -26,10 +27,10 @@ class FillGuard:
     def __init__(self, settings: "dict[str, Any]", tanks: Tanks, alarms: Alarms) -> None:
         self._tanks = tanks
         self._alarms = alarms
-        self._metered: bool = settings["flow_meter"]
-        self._water_is_sure: bool = self._metered or settings["source_switch"]
-        # Float valves on the same pipes may take this much from any fill.
-        self._shared_l: float = (settings["float_valves"] or {"volume_l": 0.0})["volume_l"]
+        metered = settings["flow_meter"]
+        self._water_is_sure = metered or (settings["source_switch"] and not settings["solar"])
+        self._leeway = 1.25 if metered else 1.5  # for a meter's error, or a worn pump's
+        self._float_valves = tanks.all[-1] if settings["float_valves"] else None
         count = len(tanks.all)
         self._shut_levels = [1.0] * count  # no tank can be above this while its valve is shut
         self._carried_l = [0.0] * count  # pumped with no rise, in earlier short fills
@@ -41,6 +42,8 @@ class FillGuard:
         self._first = self._peak = self._trough = 0.0
         self._net_l = self._stalled_l = 0.0
         self._valves = 0
+        self._elsewhere_l = 0.0  # of this fill, that tanks with no valve to shut could take
+        self._counts_from_ms = 0
         self.room_l = NO_LIMIT_L  # may be pumped before the next check
         self.stall_room_l = NO_LIMIT_L  # the same, if the level is not rising
 
@@ -53,11 +56,17 @@ class FillGuard:
             ]
         else:
             self._close_books(now_ms, readings, previous)
+            # A lower tank takes the water for as long as its valve is shutting.
+            self._counts_from_ms = now_ms + previous.travel_ms
         self._target = target
         self.room_l = self.stall_room_l = NO_LIMIT_L
         if target is not None:
             self._first = self._peak = self._trough = target.level(now_ms, readings)
             self._net_l = self._stalled_l = 0.0
+            valves = self._float_valves
+            if valves:
+                room = 0.0 if valves is target else 1.05 - valves.level(now_ms, readings)
+                self._elsewhere_l = room * valves.volume_l
             if not target.has_level:
                 # Turns that ended with no float moving add up, less all that could be drawn.
                 drawn_l = 2 * target.peak_demand_l_s * (now_ms - target.served_ms) / 1000
@@ -70,19 +79,17 @@ class FillGuard:
         coast = tank.top_flow_l_s * (tank.travel_ms / 1000 + 1) / tank.volume_l
         self._shut_levels[index] = level + coast
         if not tank.has_level:
-            settled = (readings.high_wet | self._alarms.locked) & tank.bit or tank.low_wet
+            rose = tank.full or tank.low_wet
+            settled = rose or self._alarms.locked & tank.bit or self._alarms.stuck_open
             self._carried_l[index] = 0.0 if settled else self._net_l
-            if readings.high_wet & tank.bit:
-                self._lost = 0
-        elif self._peak - self._first <= _RISEN / 2:
-            self._carried_l[index] += self._stalled_l
         else:
-            self._carried_l[index] = self._stalled_l
-            if not self._alarms.locked & tank.bit and not self._alarms.site_locked:
-                self._stalls[index] = self._lost = 0
-                self._rises_elsewhere = -1
-                self._alarms.clear(NO_RISE, index)
-                self._alarms.clear(NO_RISE, None)
+            rose = self._peak - self._first > _RISEN / 2
+            self._carried_l[index] = self._stalled_l + (0.0 if rose else self._carried_l[index])
+        if rose and not self._alarms.locked & tank.bit and not self._alarms.site_locked:
+            self._stalls[index] = self._lost = 0
+            self._rises_elsewhere = -1
+            self._alarms.clear(NO_RISE, index)
+            self._alarms.clear(NO_RISE, None)
 
     def check(
         self, now_ms: int, elapsed_ms: int, readings: Readings, litres: float, valves: int
@@ -94,9 +101,11 @@ class FillGuard:
         self._valves = valves
         wet = readings.high_wet | self._tanks.brimming
         if wet & ~self._wet & ~tank.bit:
-            self._find_leak(now_ms, readings, wet & ~self._wet & ~tank.bit, _RISEN / 4)
+            self._find_leak(now_ms, readings, wet & ~self._wet, _RISEN / 2)
         self._wet = wet
         net_l = litres - tank.peak_demand_l_s * elapsed_ms / 1000
+        if now_ms - elapsed_ms < self._counts_from_ms:
+            net_l *= max(0, now_ms - self._counts_from_ms) / (elapsed_ms or 1)
         self._net_l += net_l
         if tank.has_level:
             level = readings.levels[tank.index] or 0.0
@@ -110,57 +119,68 @@ class FillGuard:
             self._tanks.sense_one(tank, now_ms, readings)
         self._judge(now_ms, readings, tank)
 
-    def _judge(self, now_ms: int, readings: Readings, tank: Tank) -> None:
+    def _judge(self, now_ms: int, readings: Readings, tank: "Any") -> None:
         self.room_l = self.stall_room_l = NO_LIMIT_L
-        if not tank.has_valve or not tank.known or tank.full:
+        # A village's float valves end their own fills, and the controller could mend nothing.
+        if not tank.known or tank.full or not (tank.has_valve or tank.index):
             return
-        # Water that a known leak takes is bounded by the gate, which stops when that tank fills.
-        if self._alarms.stuck_open & ~tank.bit:
-            self._net_l = self._stalled_l = 0.0
-            return
-        most_l = (1.25 if tank.has_level else 1.1) * tank.volume_l
-        if tank.has_level:
-            self._judge_rise(now_ms, readings, tank)  # type: ignore[arg-type]
-        else:
-            most_l = min(most_l, self._judge_floats(now_ms, readings, tank))  # type: ignore[arg-type]
-        room_l = most_l + self._shared_l - self._net_l
-        if room_l > 0:
-            self.room_l = min(self.room_l, room_l)
-        elif not self._find_leak(now_ms, readings, ~tank.bit, _RISEN):
-            self._latch(BURST_PIPE if self._is_gushing(readings, tank) else FILL_OVERRUN, tank)
-
-    def _judge_floats(self, now_ms: int, readings: Readings, tank: "FloatTank") -> float:
-        """Returns the most that may be pumped in this fill."""
-        if tank.low_dry:
-            return 1.2 * tank.refill_below * tank.volume_l + tank.stall_l
-        if tank.low_wet and not self._shared_l:
-            self.room_l = (0.999 - tank.level(now_ms, readings)) * tank.volume_l
+        most_l = tank.volume_l
+        leaks = self._alarms.stuck_open & ~tank.bit
+        if leaks:  # they may take the whole flow, until the gate stops it for them
+            self._stalled_l = 0.0
+            most_l += sum([other.volume_l for other in self._tanks.all if other.bit & leaks])
+        elif tank.has_level:
+            self._judge_rise(now_ms, readings, tank)
+        elif tank.low_dry:
+            most_l = tank.refill_below * most_l + tank.stall_l
+        elif tank.low_wet and not self._float_valves:
+            self.room_l = (0.999 - tank.level(now_ms, readings)) * most_l
             if self.room_l <= 0:
                 tank.call_full(now_ms)
                 self._tanks.due_ms = now_ms
-        return NO_LIMIT_L
+        room_l = self._leeway * most_l + self._elsewhere_l - self._net_l
+        if room_l > 0:
+            self.room_l = min(self.room_l, room_l)
+        elif not self._find_leak(now_ms, readings, -1, _RISEN):
+            self._name_overrun(now_ms, readings, tank)
 
     def _judge_rise(self, now_ms: int, readings: Readings, tank: "LevelTank") -> None:
-        level = self._trough
         # Had the sensor stuck here, this much would reach the brim.
-        to_brim_l = max((BRIM - level) * tank.volume_l, 5 * tank.top_flow_l_s)
+        to_brim_l = max((BRIM - self._trough) * tank.volume_l, 5 * tank.top_flow_l_s)
         carried_l = self._carried_l[tank.index] if self._peak - self._first < _RISEN / 2 else 0.0
-        limit_l = min(tank.stall_l, to_brim_l) + self._shared_l
+        limit_l = min(tank.stall_l, to_brim_l) + self._elsewhere_l
         self.stall_room_l = limit_l - self._stalled_l - carried_l
         if self.stall_room_l > 0:
             return
         self.stall_room_l = limit_l
         self._stalled_l = self._carried_l[tank.index] = 0.0
-        if not self._find_leak(now_ms, readings, ~tank.bit, _RISEN):
-            self._name_stall(now_ms, readings, tank, to_brim_l < tank.stall_l)
+        if self._find_leak(now_ms, readings, -1, _RISEN):
+            return
+        frozen = self._peak - self._trough < _FROZEN
+        if not self._water_is_sure or self._is_gushing(readings, tank):
+            self._strike(now_ms, readings, tank, BURST_PIPE, True)
+        elif frozen and self._trough >= EMPTY and not self._stalls[tank.index]:
+            self._stalls[tank.index] = 1
+            tank.call_stuck(self._trough)
+        elif to_brim_l < tank.stall_l and not frozen:  # too few litres to prove anything
+            self._alarms.back_off(NO_RISE, tank.index, now_ms, _NO_RISE_WAIT_MS)
+        else:  # at the very bottom, a sensor may not show the first litres
+            sure = self._trough >= EMPTY and not self._float_valves
+            self._strike(now_ms, readings, tank, BURST_PIPE, sure)
 
     def _find_leak(self, now_ms: int, readings: Readings, among: int, rise: float) -> bool:
-        """Latch any tank that has risen with its valve shut."""
+        """Latch any tank within the pump's reach that is taking water with its valve shut.
+
+        One already at its brim cannot rise, so it takes the blame only when water goes missing.
+        """
+        target: Any = self._target
+        among &= ~(self._valves | self._alarms.stuck_open)
         found = False
         for tank in self._tanks.all:
-            if among & tank.bit and tank.known and tank.has_valve and not self._valves & tank.bit:
-                least = rise if tank.has_level else _RISEN
-                if tank.level(now_ms, readings) > self._shut_levels[tank.index] + least:
+            if among & tank.bit and tank.known and tank.has_valve and target.reaches(tank):
+                risen = tank.level(now_ms, readings) - self._shut_levels[tank.index]
+                brims = tank.brimming and rise == _RISEN
+                if brims or risen > (rise if tank.has_level else _FLOAT_RISEN):
                     self._alarms.latch(VALVE_STUCK_OPEN, tank.index)
                     self._tanks.sense_one(tank, now_ms, readings)
                     found = True
@@ -169,29 +189,36 @@ class FillGuard:
     def _is_gushing(self, readings: Readings, tank: Tank) -> bool:
         return (readings.flow_l_s or 0.0) > _GUSH * tank.top_flow_l_s
 
-    def _name_stall(
-        self, now_ms: int, readings: Readings, tank: "LevelTank", near_full: bool
-    ) -> None:
+    def _name_overrun(self, now_ms: int, readings: Readings, tank: Tank) -> None:
+        code = BURST_PIPE if self._is_gushing(readings, tank) else FILL_OVERRUN
+        if not tank.has_valve:
+            self._alarms.latch(code, None)
+        elif tank.has_level or tank.low_dry:
+            self._strike(now_ms, readings, tank, code, True)
+        else:  # it may be spilling over a jammed float
+            self._latch(code, tank)
+
+    def _strike(self, now_ms: int, readings: Readings, tank: Tank, code: str, sure: bool) -> None:
+        """Water has gone missing. Latch, unless a draw or a dry source might yet explain it."""
         index = tank.index
-        self._stalls[index] += 1
-        again = self._stalls[index] > 1
-        frozen = self._peak - self._trough < _FROZEN
-        strong = (readings.flow_l_s or 0.0) > _HEAVIEST_DRAW_L_S + tank.peak_demand_l_s
-        if not self._water_is_sure:
-            # It may only be a dry source, unless another tank has filled between two stalls.
-            if again and self._rises_elsewhere & tank.bit:
-                self._latch(FILL_OVERRUN, tank)
-            else:
-                whom = None if self._lost & ~tank.bit else index
-                self._alarms.back_off(NO_RISE, whom, now_ms, _NO_RISE_WAIT_MS)
-                self._lost |= tank.bit
+        stalls = self._stalls[index] = self._stalls[index] + 1
+        whom: int | None = index
+        if self._water_is_sure:
+            strong = (
+                readings.flow_l_s or tank.flow_l_s
+            ) > _HEAVIEST_DRAW_L_S + tank.peak_demand_l_s
+            proven = stalls >= _MOST_STALLS or (strong and (sure or stalls > 1))
+        else:  # the source has water if another tank has filled between two stalls
+            code = FILL_OVERRUN
+            proven = stalls > 1 and self._rises_elsewhere & tank.bit != 0
             self._rises_elsewhere &= ~tank.bit
-        elif again or self._is_gushing(readings, tank) or (strong and not frozen):
-            self._latch(BURST_PIPE, tank)
-        elif frozen or near_full:
-            tank.call_stuck(self._trough)
+            if not proven and self._lost & ~tank.bit:
+                whom = None
+            self._lost |= tank.bit
+        if proven:
+            self._latch(code, tank)
         else:
-            self._alarms.back_off(NO_RISE, index, now_ms, _NO_RISE_WAIT_MS)
+            self._alarms.back_off(NO_RISE, whom, now_ms, _NO_RISE_WAIT_MS)
 
     def _latch(self, code: str, tank: Tank) -> None:
         self._alarms.clear(NO_RISE, tank.index)

@@ -56,7 +56,6 @@ class FloatTank(ReckonedTank):
     def __init__(self, index: int, settings: "dict[str, Any]", alarms: Alarms) -> None:
         super().__init__(index, settings, alarms)
         self.has_low_float: bool = settings["low_float"]
-        self.low_dry = False
         self.misses = 0  # fills in a row that ended without reaching the high float
         self._high_wet = False
         self._wet_since_ms = 0
@@ -124,6 +123,7 @@ class FloatValves(ReckonedTank):
 
     def __init__(self, index: int, settings: "dict[str, Any]", alarms: Alarms) -> None:
         super().__init__(index, settings, alarms)
+        self._reckon(0, 0.0)  # for all that is known
         self._last_water_ms = 0
         self._retry_ms = 0
         self._wait_ms = 0

@@ -90,7 +90,7 @@ class LevelTank(Tank):
     def _most_change(self, now_ms: int) -> float:
         if self._was_blind:  # a blind zone may begin with no echo at all
             return (now_ms - self._believed_ms) / self.endurance_s / 500
-        per_ms = max(1 / _FASTEST_DRAIN_MS, 2 * self.top_flow_l_s / self.volume_l / 1000)
+        per_ms: float = max(1 / _FASTEST_DRAIN_MS, 2 * self.top_flow_l_s / self.volume_l / 1000)
         return (now_ms - self._believed_ms) * per_ms
 
     def _jump_is_over(self, now_ms: int, change: float) -> bool:

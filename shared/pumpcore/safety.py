@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 SPIN_DOWN_MS = 2000
-_LEAK_MARGIN_M = 0.5
 
 
 class Gate:
@@ -72,7 +71,7 @@ class Gate:
                 return True
             if leaking.full or not (self.pump or leaking.has_room):
                 for tank in tanks:
-                    if tank.head_m + _LEAK_MARGIN_M > leaking.lift_m:
+                    if tank.reaches(leaking):
                         self.blocked |= tank.bit
         return False
 

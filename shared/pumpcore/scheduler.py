@@ -48,7 +48,7 @@ class Scheduler:
                 end_ms = start_ms
                 break
             self.mode = mode
-        self.due_ms = now_ms + end_ms - day_ms
+        self.due_ms = min(self.due_ms, now_ms + end_ms - day_ms)
 
     def _may_go_on(self, tank: Tank) -> bool:
         return tank.known and not tank.full and not self.blocked & tank.bit

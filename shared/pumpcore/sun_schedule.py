@@ -2,7 +2,7 @@
 
 from array import array
 
-from pumpcore.alarms import NEVER
+from pumpcore.alarms import NEVER, NO_SUN_READING
 from pumpcore.knots import interpolate
 from pumpcore.reasons import HOLDING, WEAK_SUN
 from pumpcore.scheduler import HOLD, SLICE_MS, Scheduler
@@ -22,6 +22,9 @@ _JUST_FLOWING = 0.01
 _HANGS_ON = 0.9  # of the power at which flow should cease, so that a wavering sun stops nothing
 _FLAT_OUT = 0.9
 _SURE_SHARE = 0.6  # of the power reckoned on, whatever heat and dust have taken
+_DARK_W_M2 = 2.0
+_DARK_DAY_MS = 3 * 3_600_000  # with the panels showing a voltage
+_DARK_NIGHT_MS = 30 * 3_600_000  # with nothing to tell night from day
 _SETTLE_MS = 10_000  # for the panel power to mean anything after a start
 _FIRST_RETRY_MS = 90_000
 _LAST_RETRY_MS = 1_800_000
@@ -55,6 +58,9 @@ class SunScheduler(Scheduler):
         self._start_w = [_needed_w(pump, tank, least) for tank in tanks.all]
         self._turn_ms = SLICE_MS if self.emptiest_first else 2 * SLICE_MS
         self._shortfall = Shortfall(tanks)
+        self._has_sensor: bool = solar["irradiance_sensor"]
+        self._distrusted = False
+        self._doubt_ms = NEVER
         self._offered_w: float | None = None
         self._wanting = 0
         self._easiest: Tank | None = None
@@ -71,6 +77,8 @@ class SunScheduler(Scheduler):
     def propose(self, now_ms: int, readings: Readings) -> Tank | None:
         self._shortfall.update(now_ms)
         self.due_ms = NEVER
+        if self._has_sensor:
+            self._check_sensor(now_ms, readings)
         wanting = self.tanks.with_room & ~self.blocked
         if self._day_plan:
             self._follow_day_plan(now_ms, readings.day_ms)
@@ -168,7 +176,21 @@ class SunScheduler(Scheduler):
 
     def _seen_w(self, readings: Readings) -> float | None:
         irradiance = readings.irradiance_w_m2
-        return None if irradiance is None else irradiance * self._w_per_w_m2
+        return None if irradiance is None or self._distrusted else irradiance * self._w_per_w_m2
+
+    def _check_sensor(self, now_ms: int, readings: Readings) -> None:
+        """A covered or broken sensor shows no sun, and must not leave the site dry for ever."""
+        lit = (readings.irradiance_w_m2 or 0.0) > _DARK_W_M2
+        if lit or readings.daylight is False:
+            self._doubt_ms = NEVER
+        elif self._doubt_ms is NEVER:
+            self._doubt_ms = now_ms + (_DARK_DAY_MS if readings.daylight else _DARK_NIGHT_MS)
+        distrusted = now_ms >= self._doubt_ms or (self._distrusted and not lit)
+        if distrusted != self._distrusted:
+            self._distrusted = distrusted
+            self.tanks.all[0].alarms.report(NO_SUN_READING, None, distrusted)
+        if not distrusted:
+            self.due_ms = self._doubt_ms
 
     def _best(self, now_ms: int, readings: Readings, among: int, offered_w: float) -> Tank | None:
         best = None
@@ -207,7 +229,7 @@ class SunScheduler(Scheduler):
         self._back_off(now_ms)
         self.why = WEAK_SUN
         # With no way to see the sun, only the length of a drought can show a dry well.
-        blind = readings.irradiance_w_m2 is None and readings.panel_w is None
+        blind = self._seen_w(readings) is None and readings.panel_w is None
         return not blind or self._failures <= _MOST_FAILED_TRIES
 
     def expected_flow_l_s(self, tank: Tank, speed: float, readings: Readings) -> float:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 BRIM = 0.98  # where the overflow guard float sits
 EMPTY = 0.02
 _LEAST_ROOM = 0.05  # below `fill_to`, for a fill to be worth starting
+_REACH_MARGIN_M = 0.5
 _DEAD_AFTER_MS = 10_000
 _ALIVE_AFTER_MS = 30_000
 
@@ -19,7 +20,7 @@ class Tank:
 
     has_level = False
     has_valve = True
-    low_wet = False  # it has only floats, and the low one is under water
+    low_wet = low_dry = False  # the low float, on a tank that has one and no level sensor
     # Most tanks never change these, and a board pays for each attribute that a tank sets.
     _readable = True
     _doubt_ms = NEVER
@@ -44,7 +45,7 @@ class Tank:
         self.max_head_m: float = settings["max_head_m"]
         self.stall_l: float = settings["stall_l"]  # may be pumped with no sign of a rise
 
-        self.endurance_s = self.volume_l / (self.demand_l_s + 1e-9)  # from full to dry
+        self.endurance_s: float = self.volume_l / (self.demand_l_s + 1e-9)  # from full to dry
         self.room_below: float = self.fill_to - _LEAST_ROOM
 
         self.known = False
@@ -63,6 +64,10 @@ class Tank:
     def level(self, now_ms: int, readings: Readings) -> float:
         """Only meaningful while the tank is `known`."""
         raise NotImplementedError
+
+    def reaches(self, other: "Tank") -> bool:
+        """Whether water sent to this tank could also run into the other, were its valve open."""
+        return self.head_m + _REACH_MARGIN_M > other.lift_m
 
     def top_up_level(self, share: float) -> float:
         """The level that lies this share of the way up the range in which a fill may start."""

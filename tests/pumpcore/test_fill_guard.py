@@ -113,7 +113,7 @@ def test_a_tank_that_rises_with_its_valve_shut_stops_every_fill_that_reaches_it(
 
 def test_one_float_that_never_rises_bounds_the_fill_by_volume():
     desk = Desk(building(1, tank={"sensors": ONE_FLOAT}))
-    assert desk.one_run() <= 1110
+    assert desk.one_run() <= 1260
     assert desk.alarms == {("fill-overrun", 0)}
 
 
@@ -132,3 +132,29 @@ def test_turns_that_never_lift_a_low_float_add_up():
     desk.readings.low_dry = 0b11
     desk.run(3000)
     assert ("fill-overrun", None) in desk.alarms
+
+
+def test_an_empty_tank_that_is_slow_to_show_water_is_tried_again():
+    desk = Desk(building(1), [0.0])
+    desk.arrives = False
+    desk.one_run()
+    assert desk.alarms == {("no-rise", 0)}
+    desk.arrives = True
+    desk.one_run()
+    assert not desk.alarms
+
+
+def test_a_draw_that_outruns_the_last_few_litres_of_a_fill_is_no_burst():
+    desk = Desk(building(1), [0.2])
+    desk.until(lambda: desk.levels[0] >= 0.93)
+    desk.arrives = False
+    desk.until(draining(desk, 0))
+    assert desk.alarms == {("no-rise", 0)}
+
+
+def test_noise_on_a_tank_near_its_brim_is_no_leak():
+    desk = Desk(building(2), [0.975, 0.2])
+    desk.until_on()
+    desk.levels[0] = 0.983
+    desk.until_off()
+    assert (desk.alarms, desk.levels[1] >= 0.95) == (set(), True)

@@ -74,6 +74,7 @@ def test_equal_tanks_share_the_sun_in_turns_of_ten_minutes_or_more():
 
 def test_a_floor_that_has_gone_without_is_favoured_even_after_a_reboot():
     desk = in_sun(0, [0.4, 0.0])
+    desk.readings.daylight = False
     for _ in range(72):
         desk.controller.step(3_600_000, desk.readings)
     desk.controller.command("off")
@@ -102,3 +103,13 @@ def test_flow_is_estimated_from_panel_power_where_there_is_no_meter():
     assert desk.controller.flow_estimated
     exact_l_s = site_flows(site, power_w=200).tanks[0].flow_l_s
     assert desk.controller.flow_l_s == pytest.approx(exact_l_s, rel=0.03)
+
+
+def test_a_covered_sun_sensor_gives_way_to_trial_starts():
+    desk = in_sun(0.0, [0.1])
+    desk.readings.daylight, desk.readings.panel_w = True, 0.0
+    assert desk.until_on() == pytest.approx(3 * 3600, abs=15)
+    assert desk.alarms == {("no-sun-reading", None)}
+    desk.readings.irradiance_w_m2 = 600.0
+    desk.tick()
+    assert not desk.alarms

@@ -147,11 +147,12 @@ def _check_bus(wiring: Wiring, board: Board) -> None:
 
 
 def _check_float_valves(site: Site, wiring: Wiring) -> None:
-    can_tell = wiring.flow_meter or wiring.pressure or "pressure" in wiring.switches
+    # Not a transmitter alone: the head against shut valves changes with the sun and with wear.
+    can_tell = wiring.flow_meter or "pressure" in wiring.switches
     if len(site.relay_tanks) < len(site.tanks) and not can_tell:
         raise InputError(
             "nothing tells the controller that the float valves have shut",
-            "Add flow_meter, pressure or pressure_switch.",
+            "Add flow_meter, or a pressure_switch set below the pump's greatest head.",
             place="[wiring]",
         )
 

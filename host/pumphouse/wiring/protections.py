@@ -30,19 +30,21 @@ def _pump_risks(site: Site) -> Iterator[str]:
             "No flow meter: flow and totals are estimates, and a burst pipe or a welded "
             "contactor can go unnoticed."
         )
-    if not (sensors.flow_meter or sensors.source_switch or sensors.pressure_transmitter):
+    # A transmitter is not enough: a check valve holds the pressure up over a dry pump.
+    if not (sensors.flow_meter or sensors.source_switch):
         yield (
             "No dry-run protection: nothing stops the pump within 30 s when the source fails. "
             "Fit a flow meter or a low-water switch."
         )
-    if sensors.pressure_transmitter or sensors.pressure_switch:
+    steady_head = not site.solar and len(site.relay_tanks) == len(site.tanks)
+    if sensors.pressure_switch or (sensors.pressure_transmitter and steady_head):
         return
     if not sensors.flow_meter:
         yield (
             "No dead-head protection: the pump can run against a valve that has stuck shut. "
             "Fit a flow meter or a pressure switch."
         )
-    elif not sensors.source_switch:
+    elif not (sensors.source_switch or sensors.pressure_transmitter):
         yield (
             "No pressure sensor or low-water switch: a shut valve and a dry source both stop "
             "the pump, but look alike."

@@ -7,8 +7,16 @@ import pytest
 from pumphouse.errors import InputError
 from pumphouse.sim import Fault, parse_fault, simulate
 from pumphouse.sim.faults import FAULT_KINDS
-from pumphouse.site.model import TankSensors
-from tests.support.plants import CENTRIFUGAL, building, solar_building, sunshine, village
+from pumphouse.site.model import Sensors, TankSensors
+from tests.support.plants import (
+    CENTRIFUGAL,
+    TWO_FLOATS,
+    building,
+    solar_building,
+    sunshine,
+    village,
+    with_tank,
+)
 from tests.support.random_sites import random_building
 
 SITE = building(4, CENTRIFUGAL)
@@ -118,3 +126,35 @@ def test_a_village_main_that_bursts_is_shut_down():
     result = simulate(village(), 3, faults=[Fault("burst-pipe", 3600)])
     assert [alarm.code for alarm in result.alarms] == ["burst-pipe"]
     assert result.leaked_l < 300
+
+
+def test_a_valve_stuck_open_on_a_brimming_tank_is_blamed_and_not_the_tank_being_filled():
+    site = with_tank(with_tank(SITE, 0, start=1.0, demand_l_day=0.0), 2, start=0.2)
+    result = simulate(site, 2, faults=[Fault("valve-stuck-open", 0, None, "floor 0")])
+    assert [alarm[1:] for alarm in result.alarms] == [("valve-stuck-open", "floor 0")]
+    assert result.overflow_l < 160
+
+
+def test_a_fill_of_float_valves_beside_relay_tanks_is_bounded_too():
+    site = with_tank(with_tank(SITE, 0, start=1.0, demand_l_day=0.0), 3, valve="float")
+    result = simulate(site, 3, faults=[Fault("valve-stuck-open", 0, None, "floor 0")])
+    assert ("valve-stuck-open", "floor 0") in {alarm[1:] for alarm in result.alarms}
+    assert result.overflow_l < 1300
+
+
+def test_a_large_float_tank_does_not_excuse_a_burst_beside_it():
+    site = with_tank(SITE, 3, valve="float", volume_l=10_000.0)
+    result = simulate(site, 4, faults=[Fault("burst-pipe", 86_400, None, "floor 1")])
+    assert ("burst-pipe", "floor 1") in {alarm[1:] for alarm in result.alarms}
+    assert result.leaked_l < 1500
+
+
+def test_slow_valves_on_small_tanks_are_no_burst():
+    result = simulate(building(3, CENTRIFUGAL, {"volume_l": 300.0, "valve_travel_s": 30.0}), 10)
+    assert (result.alarms, result.unmet_l, result.overflow_l) == ((), 0, 0)
+
+
+def test_two_floats_and_no_meter_ride_out_a_dry_spell():
+    site = building(3, tank={"sensors": TWO_FLOATS}, sensors=Sensors(flow_meter=False))
+    result = simulate(site, 6, faults=[Fault("dry-source", 3600, 2 * 86_400)])
+    assert not any(day.short for day in result.daily[3:])
