@@ -6,6 +6,7 @@ from operator import attrgetter
 from pumpcore.hydraulics import velocity_m_s
 from pumphouse.errors import InputError
 from pumphouse.pumps import grid_curve, pump_model
+from pumphouse.settings import controller_settings
 from pumphouse.site.flows import SiteFlows, TankFlow, full_drive, site_flows
 from pumphouse.site.model import PUMP, Junction, Site, Tank
 
@@ -16,6 +17,7 @@ _HIGHEST_HEAD_M = 160.0  # PN16, the strongest common plastic pipe
 _NEAR_SHUTOFF = 0.9
 _FAIR_EQUITY = 0.2
 _BUSY_SHARE = 0.85
+_NOTICEABLY_LOWER = 0.02
 
 
 def check_site(site: Site) -> list[str]:
@@ -29,6 +31,7 @@ def check_site(site: Site) -> list[str]:
         *_booster_warnings(site),
         *_pipe_warnings(site, flows),
         *_tank_warnings(site, flows),
+        *_level_warnings(site),
         *_equity_warnings(site, flows),
     ]
 
@@ -199,6 +202,20 @@ def _tank_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
         yield (
             f"Under half a day's water fits in {_some(small)}, too little to last the night. "
             "Use larger tanks."
+        )
+
+
+def _level_warnings(site: Site) -> Iterator[str]:
+    lowered = {
+        tank.name: used["fill_to"]
+        for tank, used in zip(site.relay_tanks, controller_settings(site)["tanks"], strict=True)
+        if used["fill_to"] < (tank.fill_to or site.control.fill_to) - _NOTICEABLY_LOWER
+    }
+    if lowered:
+        yield (
+            f"Fills of {_some(list(lowered))} will end at {100 * min(lowered.values()):.0f} %, to "
+            "leave room for the water that arrives while valves move. Set `fill_to`, and any "
+            "float that ends a fill, to that; or use quicker valves or larger tanks."
         )
 
 

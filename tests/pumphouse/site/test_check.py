@@ -49,6 +49,7 @@ WARNINGS = [
     (SMALL + junction("spare"), 'Nothing is fed from junction "spare"'),
     (BOOSTED, "booster stands 30.0 m above the source"),
     (changed("750 L", "80 L", CONSTANT), 'fill of "first" is over before the minimum run'),
+    (CONSTANT + 'valve_travel = "30 s"', 'Fills of "first" will end at 89 %'),
     (changed("750 L", "150 L") + SOLAR.format(500), "last the night"),
     (SMALL.replace("volume", 'valve = "float"\nvolume'), "share water unevenly"),
 ]
