@@ -38,7 +38,7 @@ class Commands:
     def _ask(self, kind: str, fields: "dict[str, Any]", reply: "dict[str, Any]") -> bool:
         """Answer a command that changes nothing, if this is one."""
         if kind == "hello":
-            self._loop.identify_at_s = 0
+            self._loop.reports_to_identity = 0
         elif kind == "status":
             self._loop.report_at_s = 0
         elif kind == "health":

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 CONTROL_MS = 100
 _TICK_MS = 20
-_IDENTIFY_S = 30
+_IDENTIFY_EVERY = 30  # reports, not seconds, so that names can never crowd them out
 _TRIAL_STEPS = 20
 # Often enough that the heap never fills, which would force a collection in mid-step.
 _COLLECT_AFTER_TICKS = 20
@@ -27,7 +27,7 @@ class Loop:
     def __init__(self, station: "Station", watchdog: "Any") -> None:
         self.station = station
         self.maintenance_s = 0
-        self.identify_at_s = 0
+        self.reports_to_identity = 0
         self.report_at_s = 0
         self._watchdog = watchdog
         self._link = Link(station.records.boot)
@@ -61,7 +61,7 @@ class Loop:
                 if steps == _TRIAL_STEPS:
                     confirm()
                     station.on_trial = False
-                    self.identify_at_s = 0
+                    self.reports_to_identity = 0
         return self.maintenance_s
 
     def _do_chores(self, stepped_ms: int) -> None:
@@ -122,9 +122,9 @@ class Loop:
             return "reply", reply
         if self.maintenance_s:
             return None
-        if not self._identity and station.up_s >= self.identify_at_s:
+        if not self._identity and self.reports_to_identity <= 0:
             self._identity = reports.identity(station)
-            self.identify_at_s = station.up_s + _IDENTIFY_S
+            self.reports_to_identity = _IDENTIFY_EVERY
         # A report that has begun is finished first, so that names never come in the midst of it.
         for line in self._report or ():
             return line
@@ -137,6 +137,7 @@ class Loop:
         if station.up_s < self.report_at_s:
             return None
         self.report_at_s = station.up_s + 1
+        self.reports_to_identity -= 1
         self._report = reports.report(station)
         return next(self._report)
 

@@ -140,3 +140,9 @@ def test_a_host_that_stops_reading_loses_lines_but_never_holds_control_up(site):
         assert host.board.send_stalls == 0
         assert health["dropped_lines"] == host.messages[-1].sequence + 1 - len(host.messages) > 0
         assert host.text == b""
+
+
+def test_names_come_unasked_and_never_crowd_out_reports(site):
+    with session(site, tick_ms=6000) as host:
+        host.board.run_for(3600)
+        assert len(host.heard("status")) > 10 * len(host.heard("hello")) > 10

@@ -19,7 +19,8 @@ THIRSTY = changed('volume = "1000 L"', 'volume = "1000 L"\nstart = "10 %"', SMAL
 
 
 class Session:
-    def __init__(self, board):
+    def __init__(self, board, patience_s):
+        self._patience_s = patience_s
         self.board = board
         self.messages = []
         self.text = b""  # all that is not of the protocol
@@ -51,11 +52,13 @@ class Session:
     def write(self, data):
         self._unwritten += data
         self.until(
-            lambda: not self._unwritten, seconds=60 + len(data) / 100, step_s=0.2 + len(data) / 1e4
+            lambda: not self._unwritten,
+            seconds=self._patience_s + len(data) / 100,
+            step_s=0.2 + len(data) / 1e4,
         )
 
-    def until(self, condition, seconds=60, step_s=0.5):
-        end_s = self.board.now_s + seconds
+    def until(self, condition, seconds=None, step_s=0.5):
+        end_s = self.board.now_s + (seconds or self._patience_s)
         while not (result := condition()):
             assert self.board.now_s < end_s, f"timed out; the board said {self.text[-600:]}"
             self.board.run_for(step_s)
@@ -100,6 +103,6 @@ def session(site, faults=(), **options):
     parsed = [parse_fault(text, site) for text in faults]
     with (
         VirtualBoard(site, speed=0, faults=parsed, **options) as board,
-        contextlib.closing(Session(board)) as opened,
+        contextlib.closing(Session(board, 60 + options.get("tick_ms", 0) / 10)) as opened,
     ):
         yield opened

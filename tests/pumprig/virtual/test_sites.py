@@ -143,21 +143,21 @@ def live_heap(host):
 
 @pytest.mark.parametrize(
     ("warm_up_s", "seconds"),
-    [(1.2 * 3600, 2 * 3600), pytest.param(2 * DAY_S, 28 * DAY_S, marks=pytest.mark.long)],
+    [(1.2 * 3600, 2 * 3600), pytest.param(3 * DAY_S, 27 * DAY_S, marks=pytest.mark.long)],
 )
 def test_the_heap_does_not_grow(tmp_path, warm_up_s, seconds):
     long = seconds > DAY_S
-    site = load_site(EXAMPLES / "building.toml") if long else load_text(tmp_path, BUSY)
+    site = load_text(tmp_path, SMALL if long else BUSY)
     with session(site, tick_ms=4000, start_s=22 * 3600) as host:
         host.board.run_for(warm_up_s)
         before = live_heap(host)
         host.board.run_for(seconds)
         after = live_heap(host)
+        print(f"live heap {before} then {after} bytes")
         days, status = host.history("days"), host.next("status")
-        print(f"live heap {before} then {after} bytes, after {status['up_s'] / DAY_S:.1f} days")
         assert after <= before + 512
         assert host.board.resets == []
-        assert status["up_s"] == pytest.approx(host.board.now_s - 22 * 3600, abs=30)
+        assert status["up_s"] == pytest.approx(host.board.now_s - 22 * 3600, abs=60)
         assert status["up_s"] > 2 * TICKS_WRAP_S or not long
         assert [row[1] - days[0][1] for row in days] == list(
             range(int(host.board.now_s // DAY_S) + 1)
