@@ -49,10 +49,14 @@ def main():
             ("events", records.save_events),
             ("days", lambda: records.close_day(None)),
         ):
-            found = [found_at_boot(image) for image in images_during(flash, write)]
-            outcomes.append([turn, name, found])
+            images, found = images_during(flash, write), []
+            for image in images:
+                state = found_at_boot(image)
+                if [state] != found[-1:]:
+                    found.append(state)
+            outcomes.append(json.dumps([turn, name, len(images), found]))
             flash.mount()
-    print(json.dumps(outcomes))
+    print("[" + ",".join(outcomes) + "]")
 
 
 main()
