@@ -27,7 +27,7 @@ from pumprig.pico.wires import STEP_MS, Wires
 from pumprig.virtual.world import World
 
 TANKS = 16
-RUN_S = 20
+RUN_S = 14
 HEAP_BUDGET = 80_000
 TICK_BUDGET_US = 20_000
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -46,15 +46,16 @@ hours = "22:00-06:00"
 price = 0.08
 """
 
-# Small tanks, nearly empty, so that the pump moves from one to the next every few seconds.
+# Fills of a few litres, so that the pump moves from one to the next every few seconds.
 TANK = """
 [[tank]]
 name = "floor {floor}"
 elevation = "{height} m"
 length = "{height} m"
-volume = "8 L"
+volume = "50 L"
 demand = "100 L/day"
-start = "20 %"
+start = "5 %"
+fill_to = "11 %"
 """
 
 # Past 2**30 a count of milliseconds is no longer a small integer, and every sum allocates.
@@ -125,7 +126,8 @@ class Run:
 
 
 def measure_loop(image: Path, kind: str) -> bool:
-    board = Run(image, tall_site(kind))
+    site = tall_site(kind)
+    board = Run(image, site)
     while not board.heard:
         board.run(0.1)
     print(f"{kind}: first line {board.chip.now_us / 1e6:.1f} s after power-on")
@@ -144,7 +146,10 @@ def measure_loop(image: Path, kind: str) -> bool:
     )
     if seen["fill"] < 2 or board.chip.resets:
         raise SystemExit(f"The run had no change of tank, or had a reset: {dict(seen)}")
-    heap = max(sample["live_heap"] or 0 for sample in samples)
+    first_fill = next(m.fields for m in board.heard if m.fields.get("kind") == "fill")
+    if first_fill["up_s"] >= site.control.start_delay_s:
+        raise SystemExit("The start delay was served, so the controller's clock was not aged")
+    heap = max(sample["live_heap"] for sample in samples[1:])  # the first precedes any collection
     tick_us = max(sample["longest_tick_us"] for sample in samples)
     save_us = max(sample["longest_save_us"] for sample in samples)
     print(

@@ -3,6 +3,7 @@
 import ast
 import base64
 import io
+import math
 import struct
 import time
 from collections.abc import Iterator
@@ -10,16 +11,16 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any
 
 import serial
-from mpremote.transport import TransportError, TransportExecError
+from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
+from pumphouse.device.fields import printable
 from pumphouse.errors import PumphouseError
 
 LEASE_S = 15  # after the last word from the host, the board resets into service
 _RENEW_S = 2.0
-_READ_TIMEOUT_S = 10.0
 _CHUNK_BYTES = 2048
-_RENEW = f"'maintain' in globals() and maintain({LEASE_S})"
+_RENEW = f"if 'maintain' in globals(): maintain({LEASE_S})"
 
 # One round trip for each job. mpremote's own take three for each file.
 _TOOLS = """
@@ -74,7 +75,7 @@ class _Transport(SerialTransport):  # type: ignore[misc]
 
     def __init__(self, link: serial.SerialBase) -> None:
         super().__init__("loop://")
-        self.serial.close()
+        self.close()
         self.serial = link
 
 
@@ -84,12 +85,6 @@ def _explained() -> Iterator[None]:
         with redirect_stdout(io.StringIO()):  # mpremote prints what it could not understand
             yield
     except (TransportError, OSError, struct.error) as error:
-        on_board = error.error_output if isinstance(error, TransportExecError) else ""
-        last_line = on_board.strip().rpartition("\n")[2]
-        if last_line.endswith(("ENOSPC", ": 28")):
-            raise BoardFullError("The board's filesystem is full.") from error
-        if last_line:
-            raise PumphouseError(f"The board reported an error: {last_line}") from error
         raise LinkLostError("The board stopped answering.") from error
 
 
@@ -100,15 +95,16 @@ class Repl:
         self._link = link
         self._usual_timeout_s = link.timeout
         self._transport = _Transport(link)
-        self._renewed = 0.0
-        self._enter(patience_s)
+        self._renewed = -math.inf
+        self._patience_s = patience_s
+        self._enter()
         self.run(_TOOLS)
 
-    def _enter(self, patience_s: float) -> None:
+    def _enter(self) -> None:
         # A program that is booting, or busy in a handler, may swallow the first Ctrl-C.
-        deadline = time.monotonic() + patience_s
+        deadline = time.monotonic() + self._patience_s
         with _explained():
-            self._link.timeout = _READ_TIMEOUT_S
+            self._link.timeout = self._patience_s
             while True:
                 with suppress(TransportError):
                     self._transport.enter_raw_repl(soft_reset=False, timeout_overall=2)
@@ -121,12 +117,22 @@ class Repl:
                     )
             # Each try that went unanswered may yet bring a prompt of its own.
             self._link.write(b"print('in step')\x04")
-            self._transport.read_until(1, b"in step\r\n\x04\x04")
+            self._transport.read_until(1, b"in step\r\n\x04\x04", self._patience_s)
 
     def run(self, code: str) -> str:
+        if time.monotonic() - self._renewed > _RENEW_S:
+            self._renewed = time.monotonic()
+            code = f"{_RENEW}\n{code}"
         with _explained():
-            self._renew()
-            return str(self._transport.exec(code).decode(errors="replace"))
+            output, error = self._transport.exec_raw(code, self._patience_s)
+        if problem := error.decode(errors="replace").strip().rpartition("\n")[2]:
+            if problem.endswith(("ENOSPC", ": 28")):
+                raise BoardFullError(
+                    "The board's filesystem has no room for this version. Remove other files from "
+                    "it with `mpremote fs rm`, then flash again."
+                )
+            raise PumphouseError(f"The board reported an error: {printable(problem)}")
+        return str(output.decode(errors="replace"))
 
     def value(self, expression: str) -> Any:
         text = self.run(f"print(repr({expression}))")
@@ -182,8 +188,3 @@ class Repl:
         """Leave by a function of `machine` that never returns, and may take the port with it."""
         with suppress(LinkLostError), _explained():
             self._transport.exec_raw_no_follow(f"import machine; machine.{call}()")
-
-    def _renew(self) -> None:
-        if time.monotonic() - self._renewed > _RENEW_S:
-            self._transport.exec(_RENEW)
-            self._renewed = time.monotonic()

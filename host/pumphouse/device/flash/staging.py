@@ -43,12 +43,9 @@ def stage(repl: Repl, board: Survey, files: Mapping[str, bytes], progress: Progr
             repl.make_folder(spare)
         try:
             sent = _fill_slot(repl, spare, files, reusable, progress)
-        except BoardFullError as error:
+        except BoardFullError:
             repl.remove(spare)  # or the running version could not save its records
-            raise PumphouseError(
-                "The board's filesystem has no room for a second version. Remove other files "
-                "from it with `mpremote fs rm`, then flash again."
-            ) from error
+            raise
         _replace(repl, layout.TRIAL, spare.encode())
         staged = Staged(spare, sent, on_trial=True)
     _update(repl, board, "main.py", boot_files["main.py"])

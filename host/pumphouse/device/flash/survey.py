@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pumphouse.device.fields import printable
 from pumphouse.device.flash import layout
-from pumphouse.device.flash.repl import Repl
+from pumphouse.device.flash.repl import NoReplError, Repl
 from pumphouse.errors import InputError, PumphouseError
 
 OLDEST_MICROPYTHON = (1, 24)
@@ -103,6 +103,10 @@ def require_board(wanted: str, found: str | None, where: str) -> None:
 
 def survey(repl: Repl) -> Survey:
     repl.run(_LOOK)
+    if (python := repl.value("sys.implementation.name")) != "micropython":
+        raise NoReplError(
+            f"The board runs {printable(python)}. Add --runtime FILE to install MicroPython."
+        )
     wanted = (*_PROGRAM_FILES, layout.ACTIVE)
     machine, version, bytecode, names, heads = repl.value(
         "(os.uname().machine, tuple(sys.implementation.version[:3]),"

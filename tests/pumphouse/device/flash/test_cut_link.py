@@ -18,7 +18,8 @@ from tests.support.virtual import THIRSTY, needs_linux
 pytestmark = needs_linux
 
 POINTS = 50
-QUICK = (1, 24, 46)
+QUICK = (4, 33, 49)
+LEAVE_REPL = b"\r\x02"
 
 
 class StillUnplugged(BaseException):
@@ -96,8 +97,8 @@ def whole_flash(sites, stored, module_mocker):
     [pytest.param(n, marks=() if n in QUICK else pytest.mark.long) for n in range(POINTS)],
 )
 def test_the_board_boots_a_whole_version(sites, stored, whole_flash, mocker, point):
-    # The last few writes depend on timing, and a shorter run must still be cut.
-    cable = Cable(mocker, round(point / (POINTS - 1) * (len(whole_flash) - 7)))
+    in_the_trial = whole_flash.index(LEAVE_REPL) + 2
+    cable = Cable(mocker, round(point / (POINTS - 1) * in_the_trial))
     with VirtualBoard(sites[0]) as board:
         pumping_board(board, stored)
         with suppress(StillUnplugged), pytest.raises(PumphouseError, match="was lost"):
@@ -114,4 +115,4 @@ def test_the_board_boots_a_whole_version(sites, stored, whole_flash, mocker, poi
     (running,) = [site for site in sites if build_image(site).build == reading.identity.build]
     assert slot_files(files, files["active"].decode()) == compiled(running)
     assert reading.lifetime.starts >= 1
-    print(f"cut after {cable.writes[-1:]}: runs {running.name}")
+    print(f"cut after {len(cable.writes)} writes: runs {running.name}")

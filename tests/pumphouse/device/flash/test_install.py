@@ -126,6 +126,7 @@ def test_a_file_damaged_on_the_way_is_never_run(site, mocker):
         assert board.files().keys() & {"active", "trial", "tried"} == {"active"}
 
 
+@pytest.mark.long
 def test_a_full_board_keeps_its_version_and_room_for_its_records(site):
     with VirtualBoard(site) as board:
         used = sum(-(-len(data) // 4096) for data in board.files().values() if len(data) > 256)
