@@ -18,6 +18,7 @@ __all__ = ["STRATEGIES", "controller_settings"]
 STRATEGIES = ("floor-by-floor", "emptiest-first", "overhead")
 
 _PIPE_RATING_M = 60.0  # PN6, the lightest pipe in common use
+_MOST_COAST = 0.75  # of a tank, that may arrive after the decision to stop
 _STALL_SHARE = 0.15
 _WARM_PANELS = 0.92  # what heat leaves of the rated power, over a typical pumping day
 _LEAST_FLOW_L_S = 1e-6
@@ -111,7 +112,14 @@ def _levels(site: Site, tank: Tank, flow_l_s: float, peak_demand_l_s: float) -> 
     run_on_s = RUN_ON_MS / 1000 + site.sensors.flow_lag_s
     coast = flow_l_s * (max(next_valve_s, run_on_s) + tank.valve_travel_s + 1) / tank.volume_l
     fill_to = control.fill_to if tank.fill_to is None else tank.fill_to
-    fill_to = min(fill_to, max(BRIM - 0.01 - coast, 0.3))
+    if coast > _MOST_COAST:
+        raise InputError(
+            f"{coast * tank.volume_l:.0f} L can arrive while the valves move, so it would overflow",
+            "Use quicker valves, a larger tank or a smaller pump.",
+            site.path,
+            f'tank "{tank.name}"',
+        )
+    fill_to = min(fill_to, BRIM - 0.01 - coast)
     refill_below = control.refill_below if tank.refill_below is None else tank.refill_below
     refill_below = min(refill_below, max(fill_to - 0.1, fill_to / 2))
     # The reserve must outlast a turn for every other tank.

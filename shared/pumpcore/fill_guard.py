@@ -2,7 +2,7 @@
 
 from pumpcore.alarms import BURST_PIPE, FILL_OVERRUN, NO_RISE, VALVE_STUCK_OPEN, Alarms
 from pumpcore.signals import Readings
-from pumpcore.tank import BRIM, EMPTY, Tank
+from pumpcore.tank import BRIM, Tank
 from pumpcore.tanks import Tanks
 
 TYPE_CHECKING = False
@@ -15,6 +15,7 @@ NO_LIMIT_L = 1e9
 _NO_RISE_WAIT_MS = 900_000
 _RISEN = 0.02
 _FLOAT_RISEN = 0.05  # a float nearer than this to the water may only have bobbed
+_BOTTOM = 0.05
 _MOST_STALLS = 4
 _FROZEN = 1e-5
 _HEAVIEST_DRAW_L_S = 0.3  # two showers: more than this going in must show in the level
@@ -157,15 +158,17 @@ class FillGuard:
         if self._find_leak(now_ms, readings, -1, _RISEN):
             return
         frozen = self._peak - self._trough < _FROZEN
+        # Near the bottom a sensor may not show the first litres, so it gets a second try.
+        excuses = int(self._trough < _BOTTOM)
         if not self._water_is_sure or self._is_gushing(readings, tank):
             self._strike(now_ms, readings, tank, BURST_PIPE, True)
-        elif frozen and self._trough >= EMPTY and not self._stalls[tank.index]:
-            self._stalls[tank.index] = 1
+        elif frozen and self._stalls[tank.index] == excuses:
+            self._stalls[tank.index] += 1
             tank.call_stuck(self._trough)
         elif to_brim_l < tank.stall_l and not frozen:  # too few litres to prove anything
             self._alarms.back_off(NO_RISE, tank.index, now_ms, _NO_RISE_WAIT_MS)
-        else:  # at the very bottom, a sensor may not show the first litres
-            sure = self._trough >= EMPTY and not self._float_valves
+        else:
+            sure = not (self._float_valves or (frozen and excuses))
             self._strike(now_ms, readings, tank, BURST_PIPE, sure)
 
     def _find_leak(self, now_ms: int, readings: Readings, among: int, rise: float) -> bool:
@@ -204,9 +207,8 @@ class FillGuard:
         stalls = self._stalls[index] = self._stalls[index] + 1
         whom: int | None = index
         if self._water_is_sure:
-            strong = (
-                readings.flow_l_s or tank.flow_l_s
-            ) > _HEAVIEST_DRAW_L_S + tank.peak_demand_l_s
+            flow_l_s = readings.flow_l_s or tank.flow_l_s
+            strong = flow_l_s > _HEAVIEST_DRAW_L_S + tank.peak_demand_l_s
             proven = stalls >= _MOST_STALLS or (strong and (sure or stalls > 1))
         else:  # the source has water if another tank has filled between two stalls
             code = FILL_OVERRUN

@@ -7,6 +7,7 @@ from pumpcore.tank import BRIM
 
 __all__ = ["Watch"]
 
+_SAME_POWER = 1e-3
 _LEAST_L = 0.01  # a volume limit that shrinks as demand is allowed for must still be reached
 
 
@@ -25,11 +26,13 @@ class Watch:
         self._manual = controller._manual
         self._pump_guard = controller._pump_guard
         self._fill_guard = controller._fill_guard
+        self._panel_w = 0.0
         self._marks_rest_on: tuple[str, int] | None = None
 
     def wait_ms(self) -> float:
-        """The time to the next deadline."""
+        """The time to the next deadline. Call it after each step, before the readings change."""
         controller = self._controller
+        self._panel_w = controller._readings.panel_w or 0.0
         if self._alarms.stale:
             return 1
         wait_ms = (
@@ -55,7 +58,7 @@ class Watch:
 
     def notices(self, readings: Readings) -> bool:
         """Whether this flow, pressure and panel power tell the controller something new."""
-        if self._controller.flow_estimated and readings.panel_w is not None:
+        if abs((readings.panel_w or 0.0) - self._panel_w) > _SAME_POWER * self._panel_w:
             return True
         return self._pump_guard.symptoms_in(readings) != self._pump_guard.symptoms
 

@@ -79,11 +79,11 @@ class Loop:
 
     def _deadline_ms(self, watch: Watch, moved: bool, target: int | None) -> int:
         plant = self._plant
+        wait_ms = watch.wait_ms()
         if moved:
             plant.sense_pump(self._readings)
             if watch.notices(self._readings):
                 return plant.now_ms + 1
-        wait_ms = watch.wait_ms()
         if plant.flow_l_s and self._readings.flow_l_s is not None:
             litres = watch.litres(self._crossings.is_rising(target))
             wait_ms = min(wait_ms, 1000 * litres / plant.flow_l_s)
