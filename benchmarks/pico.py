@@ -55,6 +55,7 @@ length = "{height} m"
 volume = "50 L"
 demand = "100 L/day"
 start = "5 %"
+refill_below = "5.5 %"
 fill_to = "11 %"
 """
 

@@ -50,7 +50,7 @@ def identify(port):
                 raise PumphouseError(
                     f'{port} is the controller of "{hello["site"]}", and these tests would replace '
                     "its settings and switch its pins. Use a bare board; to make this one bare, "
-                    "run `mpremote fs rm boot.py main.py`."
+                    "erase its files and records with `mpremote fs rm -r :`."
                 )
             return hello["board"]
         repl = connection.repl()

@@ -41,23 +41,18 @@ def install_runtime(
         raise InputError(
             f"This image is for a {made_for}, and the site for a {board}", uf2.WHERE_TO_GET, image
         )
-    return _install_by_drive(image, board, port, drive, operator, timeout_s)
 
-
-def _install_by_drive(
-    image: Path,
-    board: str,
-    port: str | None,
-    drive: Path | None,
-    operator: Operator,
-    timeout_s: float,
-) -> str:
-    def drives() -> list[Path]:
-        return list(filter(uf2.board_of_drive, [drive] if drive else uf2.mounted_drives()))
-
-    if not drives():
+    if not _boot_drives(drive):
         _enter_bootloader(board, port, operator, timeout_s)
-    found = _wait_for(drives, timeout_s)
+    return _install_by_drive(image, _one_drive(board, drive, timeout_s), port, operator, timeout_s)
+
+
+def _boot_drives(given: Path | None) -> list[Path]:
+    return list(filter(uf2.board_of_drive, [given] if given else uf2.mounted_drives()))
+
+
+def _one_drive(board: str, drive: Path | None, timeout_s: float) -> Path:
+    found = _wait_for(lambda: _boot_drives(drive), timeout_s)
     if not found:
         raise PumphouseError(
             f"No Pico's boot drive appeared{f' at {drive}' if drive else ''}. If this computer "
@@ -67,10 +62,15 @@ def _install_by_drive(
         listed = ", ".join(map(str, found))
         raise InputError(f"Several boot drives are mounted: {listed}", "Name one with --drive.")
     require_board(board, uf2.board_of_drive(found[0]), f"the board at {found[0]}")
+    return found[0]
 
-    operator.say(f"Installing MicroPython through {found[0]}")
+
+def _install_by_drive(
+    image: Path, drive: Path, port: str | None, operator: Operator, timeout_s: float
+) -> str:
+    operator.say(f"Installing MicroPython through {drive}")
     others = {candidate.device for candidate in candidates()}
-    uf2.copy_to_drive(image, found[0])
+    uf2.copy_to_drive(image, drive)
     if port:
         return port
     appeared = _wait_for(
