@@ -17,8 +17,6 @@ from pumprig.chips.ina226 import Ina226
 from pumprig.chips.mcp23017 import Mcp23017
 from pumprig.chips.pulses import Edge, PulseMeter, UartRanger, echo_edges
 
-__all__ = ["Edge", "Harness"]
-
 _NEW_YEAR_2026_S = 1_767_225_600
 _WORKING_VOLTAGE = 0.8  # of open circuit
 

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
     Case = tuple[str, float, float]  # its name, what the core gave, and what it should give
 
-__all__ = ["SITE", "TOLERANCE", "run"]
 
 TOLERANCE = 0.001
 

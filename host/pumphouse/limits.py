@@ -2,18 +2,6 @@
 
 from pumphouse.errors import InputError
 
-__all__ = [
-    "MAX_DAYS",
-    "MAX_FILE_BYTES",
-    "MAX_JUNCTIONS",
-    "MAX_NAME_CHARACTERS",
-    "MAX_SITE_BYTES",
-    "MAX_TABLE_COLUMNS",
-    "MAX_TABLE_ROWS",
-    "MAX_TANKS",
-    "check_days",
-]
-
 MAX_FILE_BYTES = 200_000_000  # thirty years of half-hourly weather is about 60 MB
 MAX_SITE_BYTES = 5_000_000  # a village of MAX_TANKS houses is about 2 MB
 MAX_TABLE_ROWS = 1_000_000

@@ -7,8 +7,6 @@ from pumphouse.errors import InputError
 from pumphouse.site.materials import MOST_RELATIVE_ROUGHNESS
 from pumphouse.site.model import Pipe
 
-__all__ = ["PipePower", "pipe_power"]
-
 
 @dataclass(frozen=True)
 class PipePower:

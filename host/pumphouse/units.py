@@ -8,16 +8,6 @@ from typing import Any
 from pumphouse.errors import InputError
 from pumphouse.files.numbers import plain_text, split_number
 
-__all__ = [
-    "HEAD",
-    "convert",
-    "is_unit",
-    "parse_quantity",
-    "parse_share",
-    "split_quantity",
-    "within",
-]
-
 HEAD = "m of water"  # as a target unit, it takes a height or a pressure
 
 # pint's own registry is slow to build, and reads "MM", "lpm" and "gal" in ways that no plumber

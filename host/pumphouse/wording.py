@@ -2,8 +2,6 @@
 
 from pumpcore import alarms, reasons
 
-__all__ = ["ALARM_TEXT", "REASON_TEXT", "REFUSAL_TEXT"]
-
 ALARM_TEXT = {
     alarms.NO_FLOW: "No water came. Check the source, the valve and the flow meter.",
     alarms.DRY_SOURCE: "The source is dry. Check it, the suction pipe and the pump's prime.",

@@ -17,8 +17,6 @@ from pumphouse.device.port import PortMissingError, close_port, open_port
 from pumphouse.errors import PumphouseError
 from pumphouse.wording import REFUSAL_TEXT
 
-__all__ = ["Client", "LineCounts", "NoReplyError", "RefusedError", "connect"]
-
 TIMEOUT_S = 5.0
 _TRIES = 5  # spread over the time-out
 _MOST_UNREAD = 1000

@@ -13,8 +13,6 @@ from pumphouse.errors import InputError
 from pumphouse.files.text import fold
 from pumphouse.report.formats import duration
 
-__all__ = ["acknowledge", "fill_tank", "set_clock"]
-
 _YEARS = range(2020, 2100)  # that a board's clock takes
 
 

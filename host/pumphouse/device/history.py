@@ -19,8 +19,6 @@ from pumphouse.device.queries import read_status
 from pumphouse.device.readings import Identity, Totals
 from pumphouse.errors import PumphouseError
 
-__all__ = ["Day", "History", "StoredEvent", "download_history"]
-
 _Record = TypeVar("_Record")
 _MOST_RECORDS = 10_000  # far more than a board keeps
 

@@ -12,8 +12,6 @@ from pumphouse.device.readings import Event, Identity, Reading
 from pumphouse.errors import InputError, PumphouseError
 from pumphouse.files.output import check_output
 
-__all__ = ["Log", "open_log", "read_log"]
-
 Source = Literal["readings", "events"]
 
 ROWS_IN_MEMORY = 3600  # of each table, when there is no file

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from pumphouse.device.mqtt.broker import Broker
     from pumphouse.device.mqtt.publisher import Publisher
 
-__all__ = ["Display", "Plan", "monitor"]
 
 _POLL_BROKER_S = 0.05
 

@@ -18,17 +18,6 @@ from serial.tools import list_ports
 from pumphouse.device import handover
 from pumphouse.errors import InputError, PumphouseError
 
-__all__ = [
-    "Candidate",
-    "PortBusyError",
-    "PortError",
-    "PortMissingError",
-    "candidates",
-    "close_port",
-    "find_port",
-    "open_port",
-]
-
 BAUD = 115_200
 POLL_S = 0.05  # the longest that one read waits
 JUST_PLUGGED_IN_S = 2.0  # how long a new board's port may take to appear

@@ -7,8 +7,6 @@ from pumphouse.device.assembler import Assembler
 from pumphouse.device.client import Client, NoReplyError
 from pumphouse.device.readings import Event, Identity, Reading
 
-__all__ = ["read_identity", "read_status"]
-
 _TRIES = 4
 
 

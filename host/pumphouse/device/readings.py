@@ -5,8 +5,6 @@ from typing import Any, NamedTuple
 
 from pumphouse.device.fields import local_text
 
-__all__ = ["Alarm", "Event", "Identity", "Reading", "TankInfo", "Totals"]
-
 
 class TankInfo(NamedTuple):
     name: str

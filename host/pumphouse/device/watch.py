@@ -19,8 +19,6 @@ from pumphouse.device.port import (
 )
 from pumphouse.device.readings import Event, Reading
 
-__all__ = ["LinkChange", "Watcher"]
-
 SILENCE_S = 5.0  # without a reading, before the last one stops counting as live
 _REOPEN_AFTER_S = 30.0  # a network link can die without either end being told
 _RETRY_S = 0.25

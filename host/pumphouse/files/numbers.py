@@ -8,8 +8,6 @@ from collections.abc import Iterable
 from pumphouse.errors import InputError
 from pumphouse.files.text import tidy
 
-__all__ = ["EITHER_MARK", "find_decimal_mark", "parse_number", "plain_text", "split_number"]
-
 # A decimal mark is "." or "," where the file shows which it uses. With None, a point is taken
 # as decimal and 1,000 is ambiguous. With EITHER_MARK, 1.000 is ambiguous too.
 EITHER_MARK = "?"

@@ -11,8 +11,6 @@ from pathlib import Path
 
 from pumphouse.errors import InputError, PumphouseError
 
-__all__ = ["check_output", "write_csv", "write_whole"]
-
 Inputs = Iterable[Path | str | None]
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")

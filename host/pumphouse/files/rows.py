@@ -15,8 +15,6 @@ from pumphouse.errors import InputError
 from pumphouse.files.text import decode, read_bytes, tidy
 from pumphouse.limits import MAX_FILE_BYTES, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 
-__all__ = ["Line", "Sheet", "StoredNumber", "read_sheets", "split_text"]
-
 _SEPARATORS = "\t;,|"
 _SAMPLE_LINES = 200
 _BARE_ROW = re.compile(r"[!-&(-~]*")  # printable ASCII but for space and apostrophe

@@ -12,8 +12,6 @@ from pumphouse.files.text import fold
 from pumphouse.limits import MAX_FILE_BYTES
 from pumphouse.units import is_unit, parse_quantity
 
-__all__ = ["Row", "Table", "find_table", "read_table", "split_heading"]
-
 Columns = Mapping[str, Sequence[str]]  # each column's name, and other headings that mean it
 
 _HEADER_WITHIN_LINES = 100

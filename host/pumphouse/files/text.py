@@ -13,8 +13,6 @@ from pathlib import Path
 from pumphouse.errors import InputError
 from pumphouse.limits import MAX_FILE_BYTES
 
-__all__ = ["decode", "fold", "parse_choice", "read_bytes", "read_text", "tidy"]
-
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

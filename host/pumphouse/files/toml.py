@@ -12,8 +12,6 @@ from pumphouse.errors import InputError
 from pumphouse.files.text import fold, read_text, tidy
 from pumphouse.limits import MAX_SITE_BYTES
 
-__all__ = ["Document", "Keys", "fold_key", "parse_toml", "read_toml"]
-
 Keys = Sequence[str | int]  # the way to a value: ("tank", 2, "length")
 
 _ASSIGNMENT = re.compile(r"(\s*([\w.-]+)\s*=\s*)(.*)")

@@ -8,8 +8,6 @@ import numpy as np
 from pumpcore.solar import FORM_VERSION
 from pumphouse.pumps.fit import Array, PowerFit
 
-__all__ = ["fine_form", "thin_form"]
-
 _FINE_STEPS = 64
 _TOLERANCE = 0.004  # of the top flow, along each of the two axes
 _MOST_KNOTS = 24

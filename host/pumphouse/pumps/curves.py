@@ -9,8 +9,6 @@ from pumpcore.knots import interpolate
 from pumpcore.pump import CurvePump, duty_point_pump
 from pumphouse.pumps.table import PumpRow, PumpTable
 
-__all__ = ["head_at_flow_m", "in_series", "table_curve"]
-
 _SEGMENTS = 48
 _STALL_OVER_LIMIT = 1.02  # a displacement pump's flow ends on a ramp, so that solvers converge
 

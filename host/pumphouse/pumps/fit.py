@@ -10,8 +10,6 @@ from pumpcore.pump import CurvePump
 from pumphouse.pumps.curves import in_series
 from pumphouse.pumps.table import PumpTable
 
-__all__ = ["PowerFit", "fit_curve", "fit_series", "fit_table"]
-
 Array = NDArray[np.float64]
 
 # A Gaussian process on the logarithm of power. The constants were chosen on SunPumps' tables, for

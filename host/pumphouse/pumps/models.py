@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from pumphouse.pumps.fit import PowerFit
     from pumphouse.site.model import Pump, Site
 
-__all__ = ["assumptions", "compact_form", "grid_curve", "power_fit", "pump_model"]
 
 ASSUMED_EFFICIENCY = 0.4  # wire to water, usual for small centrifugal pumps at their best
 _SHUTOFF_OVER_RANGE = 1.1

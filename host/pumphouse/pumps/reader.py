@@ -15,8 +15,6 @@ from pumphouse.files.text import tidy
 from pumphouse.pumps.table import PumpRow, PumpTable
 from pumphouse.units import HEAD
 
-__all__ = ["read_pump_table"]
-
 MAX_BYTES = 2_000_000
 MAX_ROWS = 1000
 

@@ -15,8 +15,6 @@ from pumphouse.pumps.table import PumpRow, PumpTable
 from pumphouse.site.model import Pump
 from pumphouse.units import HEAD, parse_quantity
 
-__all__ = ["Point", "Study", "held_out_errors", "parse_point", "rms", "study_table"]
-
 _COMPARISON_STEPS = 97  # a prime, so that the comparison falls between the knots
 
 

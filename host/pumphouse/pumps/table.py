@@ -5,8 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-__all__ = ["PumpRow", "PumpTable"]
-
 
 class PumpRow(NamedTuple):
     head_m: float

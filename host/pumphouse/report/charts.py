@@ -17,22 +17,6 @@ from matplotlib.rcsetup import cycler
 
 from pumphouse.report.page import Html, markup
 
-__all__ = [
-    "BLUE",
-    "GREEN",
-    "GREY",
-    "INK",
-    "PALE",
-    "RED",
-    "SOFT",
-    "SUN",
-    "chart",
-    "label",
-    "legend",
-    "served_colour",
-    "shades",
-]
-
 INK = "#1c2733"
 SOFT = "#5a6876"
 BLUE = "#1f6fb2"

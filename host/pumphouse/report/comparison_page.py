@@ -15,8 +15,6 @@ from pumphouse.report.run_tables import comparison_table, run_names
 from pumphouse.report.run_text import subtitle, watt_hours_m3
 from pumphouse.sim.runs import Outcome
 
-__all__ = ["comparison_page"]
-
 _MOST_CHARTED = 40
 
 

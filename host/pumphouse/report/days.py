@@ -10,8 +10,6 @@ if TYPE_CHECKING:
 
     from pumphouse.weather.panels import Sun
 
-__all__ = ["date_name", "day_name", "mark_days"]
-
 
 def date_name(day: date, sun: Sun) -> str:
     """The year of a typical or synthetic year means nothing, so it is left out."""

@@ -7,8 +7,6 @@ from pumphouse.report.page import Html
 from pumphouse.report.pipe_tree import pipe_tree_drawing
 from pumphouse.site.model import Site
 
-__all__ = ["site_drawing"]
-
 _MOST_FLOORS = 30
 
 

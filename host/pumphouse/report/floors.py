@@ -12,8 +12,6 @@ from pumphouse.report.formats import litres, percent
 from pumphouse.report.page import Html
 from pumphouse.site.model import Site, Tank
 
-__all__ = ["floors_drawing"]
-
 # Everything is placed in inches, with the ground at zero.
 _BELOW_GROUND = 0.62
 _HEADROOM = 0.3

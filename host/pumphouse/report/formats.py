@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from math import floor, log10
 from typing import NamedTuple
 
-__all__ = ["Cells", "clock", "count", "duration", "listing", "litres", "money", "number", "percent"]
-
 
 class Cells(NamedTuple):
     """A table of text, as the arguments of `print_table` and of a page's `table`."""

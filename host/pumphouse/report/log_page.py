@@ -11,8 +11,6 @@ from pumphouse.report.log_charts import Timeline, trend_chart
 from pumphouse.report.page import Html, Stat
 from pumphouse.wording import ALARM_TEXT
 
-__all__ = ["log_page"]
-
 _MOST_ALARMS = 200
 _DAYS_UNFOLDED = 31
 

@@ -8,22 +8,6 @@ from typing import Literal, NamedTuple
 
 from pumpcore import __version__
 
-__all__ = [
-    "Html",
-    "Stat",
-    "bullets",
-    "details",
-    "heading",
-    "join",
-    "markup",
-    "notice",
-    "page",
-    "paragraph",
-    "section",
-    "stats",
-    "table",
-]
-
 Tone = Literal["plain", "good", "warning", "bad"]
 
 # Nothing may be fetched or run, whatever finds its way into a page.

@@ -23,8 +23,6 @@ from pumphouse.report.formats import percent
 from pumphouse.report.page import Html
 from pumphouse.site.model import PUMP, Site
 
-__all__ = ["pipe_tree_drawing"]
-
 _MOST_NAMED = 80
 _LINE_IN = 0.135
 

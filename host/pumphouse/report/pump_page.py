@@ -13,8 +13,6 @@ from pumphouse.report.charts import GREY, INK, RED, chart, label, legend, shades
 from pumphouse.report.page import Html, Stat, bullets, page, paragraph, section, stats, table
 from pumphouse.site.model import Pump
 
-__all__ = ["pump_page"]
-
 
 def pump_page(study: Study, points: Sequence[Point] = ()) -> Html:
     """The fit's curves beside the maker's rows."""

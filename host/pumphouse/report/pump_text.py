@@ -8,8 +8,6 @@ from pumphouse.pumps.study import Point, Study
 from pumphouse.report.formats import Cells, count, number, percent
 from pumphouse.site.model import Pump
 
-__all__ = ["describe", "fit_lines", "flow_table", "notes", "point_table", "round_steps"]
-
 
 def describe(study: Study) -> str:
     table = study.table

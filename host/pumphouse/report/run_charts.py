@@ -17,8 +17,6 @@ from pumphouse.report.run_tables import FLOAT_TANKS
 from pumphouse.report.run_text import watt_hours_m3
 from pumphouse.sim.result import Fill, Result, Saving
 
-__all__ = ["days_chart", "energy_chart", "lowest_levels_chart", "pump_run_chart", "saving_chart"]
-
 _MOST_LINES = 12
 _MOST_NAMED = 32
 _LEVEL_COLOURS = LinearSegmentedColormap.from_list(

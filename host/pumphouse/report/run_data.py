@@ -7,8 +7,6 @@ from typing import Any
 from pumphouse.sim.result import Result
 from pumphouse.sim.runs import Outcome
 
-__all__ = ["comparison_rows", "day_rows", "fill_rows", "hour_rows", "run_json"]
-
 Rows = tuple[Sequence[str], Iterable[Sequence[object]]]
 
 _TOTALS = (

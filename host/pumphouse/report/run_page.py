@@ -22,8 +22,6 @@ from pumphouse.report.year import year_section
 from pumphouse.sim.result import Fill, Result
 from pumphouse.sim.runs import Outcome
 
-__all__ = ["run_page", "summary"]
-
 _CLOSE_UP_DAYS = 3
 _MOST_FILLS = 60
 _HANDOVER_S = 30.0  # fills closer than this are in one run of the pump

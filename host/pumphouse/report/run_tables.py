@@ -10,17 +10,6 @@ from pumphouse.sim.result import Fill, Result, TankResult
 from pumphouse.sim.runs import Outcome
 from pumphouse.wording import ALARM_TEXT
 
-__all__ = [
-    "FLOAT_TANKS",
-    "alarm_meanings",
-    "alarm_table",
-    "comparison_table",
-    "run_names",
-    "schedule_table",
-    "tank_table",
-    "worst_tanks",
-]
-
 FLOAT_TANKS = "float tanks"
 
 

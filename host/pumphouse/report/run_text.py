@@ -9,8 +9,6 @@ from pumphouse.report.page import Stat, Tone
 from pumphouse.sim.result import Result, Saving
 from pumphouse.sim.runs import Outcome
 
-__all__ = ["Finding", "findings", "floor_saving", "headline", "subtitle", "watt_hours_m3"]
-
 _FEW_LITRES = 0.5  # less than this would print as none
 
 

@@ -27,8 +27,6 @@ from pumphouse.sim.result import Result
 from pumphouse.sim.year_check import Span, YearCheck
 from pumphouse.weather.panels import Sun
 
-__all__ = ["year_section"]
-
 _KEY = (
     "Sun is the daily mean on the panels. The supply ratio is possible supply over demand, shown "
     "for the whole month and for its worst day. Weak run is the longest run of weak days."

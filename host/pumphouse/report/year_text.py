@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from pumphouse.sim.year_check import Span, YearCheck
     from pumphouse.weather.panels import Sun
 
-__all__ = ["describe_sun", "span_table", "storage_sentence", "supply_figures"]
 
 _COMPASS = (
     "north",

@@ -19,8 +19,6 @@ from pumphouse.sim.outlets import Array, Outlet, Supply, hourly_demand_shares, h
 from pumphouse.site.model import Site
 from pumphouse.weather.panels import Sun, site_sun
 
-__all__ = ["MAX_TANK_DAYS", "Bound", "service_bound"]
-
 Indices = NDArray[np.int_]
 
 MAX_TANK_DAYS = 20_000

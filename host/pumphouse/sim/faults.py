@@ -7,8 +7,6 @@ from pumphouse.errors import InputError
 from pumphouse.files.text import fold
 from pumphouse.site.model import Site
 
-__all__ = ["FAULT_KINDS", "Fault", "parse_fault"]
-
 DRY_SOURCE = "dry-source"
 STUCK_SENSOR = "stuck-sensor"
 DEAD_SENSOR = "dead-sensor"

@@ -22,8 +22,6 @@ from pumphouse.weather.panels import site_sun
 if TYPE_CHECKING:
     from pumphouse.weather.panels import Sun
 
-__all__ = ["Plant"]
-
 
 class Plant:
     """Between changes every flow is steady, so any stretch of time is one exact step.

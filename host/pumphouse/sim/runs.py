@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from pumphouse.sim.bound import Bound
     from pumphouse.sim.year_check import YearCheck
 
-__all__ = ["Outcome", "Run", "plan_runs", "run_all"]
 
 MAX_RUNS = 1000
 MAX_DETAILED_TANK_DAYS = 2_000_000  # about 2 GB of hourly levels

@@ -21,16 +21,6 @@ if TYPE_CHECKING:
     from pumphouse.site.model import Site
     from pumphouse.weather.panels import Sun
 
-__all__ = [
-    "CheckedDay",
-    "Span",
-    "TankNeed",
-    "WeakRun",
-    "YearCheck",
-    "check_year",
-    "possible_supply_l",
-]
-
 
 class CheckedDay(NamedTuple):
     date: date

@@ -10,8 +10,6 @@ from pumphouse.settings import controller_settings
 from pumphouse.site.flows import SiteFlows, TankFlow, full_drive, site_flows
 from pumphouse.site.model import PUMP, Junction, Site, Tank
 
-__all__ = ["check_site", "pumping_hours"]
-
 _FASTEST_M_S = 3.0  # beyond this, pipes wear and a closing valve hammers
 _HIGHEST_HEAD_M = 160.0  # PN16, the strongest common plastic pipe
 _NEAR_SHUTOFF = 0.9

@@ -17,31 +17,6 @@ from pumphouse.limits import MAX_NAME_CHARACTERS
 from pumphouse.site.model import Period
 from pumphouse.units import HEAD, parse_quantity, parse_share, within
 
-__all__ = [
-    "Bore",
-    "Elevation",
-    "FileName",
-    "Flow",
-    "Head",
-    "Hours",
-    "Length",
-    "Name",
-    "Periods",
-    "Power",
-    "Price",
-    "Share",
-    "UtcOffset",
-    "choice",
-    "coordinate",
-    "field",
-    "listed",
-    "number",
-    "quantity",
-    "share",
-    "twelve",
-    "whole_number",
-]
-
 
 def field(read: Callable[[Any], Any]) -> PlainValidator:
     """A validator from a function that raises InputError."""

@@ -6,8 +6,6 @@ from pumphouse.network import Flows, Network, equity
 from pumphouse.pumps import pump_model
 from pumphouse.site.model import Site, Solar, Tank
 
-__all__ = ["SiteFlows", "TankFlow", "full_drive", "site_flows"]
-
 
 @dataclass(frozen=True)
 class TankFlow:

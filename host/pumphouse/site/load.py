@@ -24,8 +24,6 @@ from pumphouse.site.schema import TANK_SENSORS, CommonFile, PumpSection, SiteFil
 from pumphouse.site.tree import TreeReader
 from pumphouse.site.validation import validate
 
-__all__ = ["common_fields", "default_sensors", "load_site", "read_sensors", "site_from_document"]
-
 _LEAST_HYSTERESIS = 0.01
 
 

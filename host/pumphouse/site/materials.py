@@ -1,7 +1,5 @@
 """Absolute roughness of pipe materials, after Moody (1944) and the tables that follow him."""
 
-__all__ = ["MOST_RELATIVE_ROUGHNESS", "ROUGHNESS_M"]
-
 MOST_RELATIVE_ROUGHNESS = 0.2  # four times the top of Moody's chart, so surely a wrong unit
 
 _DRAWN_OR_PLASTIC = ("pvc", "upvc", "cpvc", "hdpe", "pe", "pex", "ppr", "plastic", "copper")

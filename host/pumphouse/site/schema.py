@@ -10,25 +10,6 @@ from pumphouse.site.materials import ROUGHNESS_M
 from pumphouse.site.model import PUMP, Control, Period
 from pumphouse.site.validation import FORMAT_VERSION, Section, refusal
 
-__all__ = [
-    "BoosterSection",
-    "CommonFile",
-    "ControlSection",
-    "DemandSection",
-    "FilterSection",
-    "GridSection",
-    "JunctionSection",
-    "LocationSection",
-    "PanelSection",
-    "PipesSection",
-    "PumpSection",
-    "SensorsSection",
-    "SiteFile",
-    "SolarSection",
-    "SourceSection",
-    "TankSection",
-]
-
 TANK_SENSORS = ("level", "high_float", "low_float")
 
 _Roughness = Annotated[float, f.quantity("m", 0, 0.02)]

@@ -11,8 +11,6 @@ from pumphouse.files.toml import parse_toml
 from pumphouse.site.load import site_from_document
 from pumphouse.wiring import default_wiring
 
-__all__ = ["KINDS", "starter_brief", "starter_site"]
-
 KINDS = ("building", "well", "village")
 MOST_FLOORS = 40  # as many tanks as one board can be wired to
 

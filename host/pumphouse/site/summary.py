@@ -6,8 +6,6 @@ from pumphouse.site.check import pumping_hours
 from pumphouse.site.flows import SiteFlows
 from pumphouse.site.model import Pump, Site
 
-__all__ = ["summarise"]
-
 
 def summarise(site: Site, flows: SiteFlows) -> dict[str, str]:
     """Labelled lines. Units are fixed, so a slip in the file's own units stands out."""

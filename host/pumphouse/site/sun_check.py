@@ -8,8 +8,6 @@ from pumphouse.errors import InputError
 from pumphouse.site.model import Site
 from pumphouse.weather import Sun, site_sun
 
-__all__ = ["check_sun"]
-
 
 def check_sun(site: Site) -> list[str]:
     """Warnings about the weather. A weather file that cannot be used raises InputError."""

@@ -9,8 +9,6 @@ from pumphouse.site.materials import MOST_RELATIVE_ROUGHNESS
 from pumphouse.site.model import PUMP, Junction, Pipe, Tank, TankSensors
 from pumphouse.site.schema import TANK_SENSORS, JunctionSection, SiteFile, TankSection
 
-__all__ = ["TreeReader"]
-
 _TANK_FIELDS = {
     "start",
     "orifice_diameter_m",

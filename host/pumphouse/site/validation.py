@@ -9,8 +9,6 @@ from pydantic_core import ErrorDetails, PydanticCustomError
 
 from pumphouse.files.toml import Document, Keys, fold_key
 
-__all__ = ["FORMAT_VERSION", "Section", "refusal", "validate"]
-
 FORMAT_VERSION = 1
 
 _Schema = TypeVar("_Schema", bound="Section")

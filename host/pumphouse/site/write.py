@@ -27,8 +27,6 @@ from pumphouse.site.model import (
 from pumphouse.site.schema import TANK_SENSORS
 from pumphouse.site.validation import FORMAT_VERSION
 
-__all__ = ["site_to_toml", "write_site"]
-
 Keys = dict[str, Any]  # a key whose value is None is left out
 
 

@@ -17,8 +17,6 @@ from pumphouse.site.model import Location, Site, Solar
 if TYPE_CHECKING:
     from pumphouse.weather.model import Weather
 
-__all__ = ["Sun", "location_weather", "panel_sun", "read_weather", "site_sun"]
-
 
 @dataclass(frozen=True)
 class Sun:

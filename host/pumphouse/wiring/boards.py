@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 
 from pumphouse.errors import InputError
 
-__all__ = ["BOARDS", "Board", "find_board"]
-
 
 @dataclass(frozen=True)
 class Board:

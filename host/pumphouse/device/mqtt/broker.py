@@ -9,8 +9,6 @@ from urllib.parse import unquote, urlsplit
 
 from pumphouse.errors import InputError
 
-__all__ = ["Broker", "parse_broker"]
-
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 _FORM = "Write it as mqtt://HOST, or in full as mqtts://USER:PASSWORD@HOST:PORT/PREFIX."
 _NOT_IN_TOPICS = re.compile("[+#\x00-\x1f\x7f-\x9f\ud800-\udfff]|^[$]")

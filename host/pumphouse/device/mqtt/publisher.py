@@ -15,8 +15,6 @@ from pumphouse.device.mqtt.discovery import discovery_messages
 from pumphouse.device.readings import Reading
 from pumphouse.errors import PumphouseError
 
-__all__ = ["Publisher"]
-
 _WINDOW = 100  # messages of one kind awaiting acknowledgement, which bounds memory in an outage
 _STATE_EVERY_S = 10.0  # unless it changes
 _OFFLINE_AFTER_S = 10.0  # long enough to ride out a reboot, or a `ctl` that borrows the port
