@@ -111,7 +111,6 @@ def _levels(site: Site, tank: Tank, flow_l_s: float, peak_demand_l_s: float) -> 
     next_valve_s = max(other.valve_travel_s for other in site.relay_tanks)
     run_on_s = RUN_ON_MS / 1000 + site.sensors.flow_lag_s
     coast = flow_l_s * (max(next_valve_s, run_on_s) + tank.valve_travel_s + 1) / tank.volume_l
-    fill_to = control.fill_to if tank.fill_to is None else tank.fill_to
     if coast > _MOST_COAST:
         raise InputError(
             f"{coast * tank.volume_l:.0f} L can arrive while the valves move, so it would overflow",
@@ -119,8 +118,8 @@ def _levels(site: Site, tank: Tank, flow_l_s: float, peak_demand_l_s: float) -> 
             site.path,
             f'tank "{tank.name}"',
         )
+    refill_below, fill_to = control.levels(tank)
     fill_to = min(fill_to, BRIM - 0.01 - coast)
-    refill_below = control.refill_below if tank.refill_below is None else tank.refill_below
     refill_below = min(refill_below, max(fill_to - 0.1, fill_to / 2))
     # The reserve must outlast a turn for every other tank.
     wait_s = len(site.relay_tanks) * SLICE_MS / 1000 + control.min_rest_s
@@ -132,11 +131,7 @@ def _float_valves(site: Site, duties: Duties) -> dict[str, Any] | None:
     indices = tuple(index for index, tank in enumerate(site.tanks) if tank.valve == "float")
     if not indices:
         return None
-    drive = full_drive(site)
-    pump = duties.pump
-    flows = duties.network.solve(
-        indices, lambda head_m: pump.flow_l_s(head_m, drive), pump.shutoff_head_m(drive)
-    )
+    flows = duties.network.solve_for_pump(indices, duties.pump, full_drive(site))
     duty = Duty(1.0, flows.flow_l_s, flows.pump_head_m, 0.0)
     numbers = _outlet(site, [site.tanks[index] for index in indices], duty, duty)
     return {

@@ -145,11 +145,7 @@ def _supply_obstacle(screen: Screen, plan: Plan) -> tuple[str, str]:
                 f"Allow max_panels = {unlimited.panels}, or list larger panels or tanks.",
             )
     model, limit_m = plan.pumps.model, screen.most_head_m(plan.safe_head_m)
-    strong = Network(pipework.site).solve(
-        range(len(brief.houses)),
-        lambda head_m: model.flow_l_s(head_m, model.rated_w),
-        model.shutoff_head_m(model.rated_w),
-    )
+    strong = Network(pipework.site).solve_for_pump(range(len(brief.houses)), model, model.rated_w)
     if strong.pump_head_m > limit_m:
         return (
             f"in strong sun {plan.pumps.name} drives the head to {strong.pump_head_m:.0f} m, and "

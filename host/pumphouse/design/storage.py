@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pumphouse.design.prices import Item
-from pumphouse.site.model import Tank
+from pumphouse.site.model import FLOAT_REOPENS_AT, Tank
 
 Array = NDArray[np.float64]
 
 MOST_TANKS_A_HOUSE = 3
-USABLE = 0.95  # a float valve may stay shut until the level has dropped by 5 %
+USABLE = FLOAT_REOPENS_AT  # a day may end with the valve still shut at this level
 _PASSED_ON = 0.6  # of the water that full tanks refuse; the rest is lost as the head rises
 _LEAD_IN_DAYS = 30
 

@@ -9,13 +9,12 @@ from pumphouse.epanet.inp import SOURCE, EpanetModel, InpFile, safe_ids
 from pumphouse.network.links import ORIFICE_COEFFICIENT
 from pumphouse.pumps import pump_model
 from pumphouse.site.flows import full_drive
-from pumphouse.site.model import PUMP, Pipe, Site, Tank
+from pumphouse.site.model import FLOAT_REOPENS_AT, PUMP, Pipe, Site, Tank
 
 _EPANET_VISCOSITY_M2_S = 1.1e-5 * 0.3048**2
 # EPANET fills a tank from below. A tank this shallow has much the same head at any level, as a
 # free inlet does.
 _TANK_DEPTH_M = 0.05
-_FLOAT_REOPENS = 0.95
 _CURVE_POINTS = 60
 _WIDE = Pipe(0.0, 0.3, 0.0)  # a link that costs no head
 
@@ -174,10 +173,9 @@ class _Model:
 
     def tank(self, tank: Tank) -> None:
         name, (x, y), file = self.ids[tank.name], self.places[tank.name], self.file
-        low, high = _FLOAT_REOPENS, 1.0
+        low, high = FLOAT_REOPENS_AT, 1.0
         if tank.valve == "relay":
-            low = tank.refill_below or self.site.control.refill_below
-            high = tank.fill_to or self.site.control.fill_to
+            low, high = self.site.control.levels(tank)
         level_m = tank.start * _TANK_DEPTH_M
         width_m = sqrt(4 * tank.volume_l / 1000 / (pi * _TANK_DEPTH_M))
         # Headroom, so that the control shuts the valve before EPANET's own test for a full tank.

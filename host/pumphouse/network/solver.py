@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from math import inf
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from pumpcore.water import viscosity_m2_s
 from pumphouse.network.links import FewLinks, Link, tank_link
 from pumphouse.network.tree import FlowAtHead, Tree
 from pumphouse.site.model import PUMP, Site
+
+if TYPE_CHECKING:
+    from pumpcore.pump import PumpModel
 
 _FEW_OPEN = 3
 _FEW_LINKS = 32
@@ -75,6 +78,12 @@ class Network:
             tree, nodes = self._whole, [first + tank for tank in open_tanks]
         flows, head_m = tree.solve(nodes, flow_at_head, shutoff_head_m, most_l_s)
         return Flows(flows, sum(flows), head_m)
+
+    def solve_for_pump(self, open_tanks: Sequence[int], pump: "PumpModel", drive: float) -> Flows:
+        """The operating point of a pump model, at a share of full speed or on so many watts."""
+        return self.solve(
+            open_tanks, lambda head_m: pump.flow_l_s(head_m, drive), pump.shutoff_head_m(drive)
+        )
 
     def solve_for_flow(self, open_tanks: Sequence[int], flow_l_s: float) -> Flows:
         """How a given flow divides, and the head that it takes."""

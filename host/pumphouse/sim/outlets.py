@@ -1,6 +1,7 @@
 """A site's tanks as outlets that share the pump's time, and the flow that each can get."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -49,14 +50,8 @@ class Supply:
 
     def flows_l_s(self, open_tanks: Sequence[int], drives: Array) -> Array:
         """Drives by open tanks."""
-        pump, tanks = self._pump, tuple(open_tanks)
-
-        def at(drive: float) -> Sequence[float]:
-            return self._network.solve(
-                tanks, lambda head_m: pump.flow_l_s(head_m, drive), pump.shutoff_head_m(drive)
-            ).tank_l_s
-
-        return np.array([at(drive) for drive in drives.tolist()])
+        solve = partial(self._network.solve_for_pump, tuple(open_tanks), self._pump)
+        return np.array([solve(drive).tank_l_s for drive in drives.tolist()])
 
     def levels(self, drives: Array, count: int) -> Array:
         """Rising drives at which to tabulate flow, closest together where most hours lie."""

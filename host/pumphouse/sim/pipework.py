@@ -68,9 +68,7 @@ class Pipework:
         main = len(self._site.tanks)
         if None in bursts:
             open_tanks = (*open_tanks, main)
-        tank_l_s, flow_l_s, head_m = self._network.solve(
-            open_tanks, lambda head_m: pump.flow_l_s(head_m, drive), pump.shutoff_head_m(drive)
-        )
+        tank_l_s, flow_l_s, head_m = self._network.solve_for_pump(open_tanks, pump, drive)
         inflows = tuple([pair for pair in zip(open_tanks, tank_l_s, strict=True) if pair[1] > 0.0])
         leak_l_s = 0.0
         if bursts:

@@ -3,8 +3,6 @@
 from pumphouse.sim.result import TankResult
 from pumphouse.site.model import Tank
 
-FLOAT_REOPENS_AT = 0.95
-
 
 class Store:
     """A tank that takes no water is only brought up to date when someone asks."""

@@ -1,9 +1,9 @@
 """Which tanks the water can reach: relay valves with their travel, and float valves."""
 
 from pumphouse.sim.demand import DemandClock
-from pumphouse.sim.storage import FLOAT_REOPENS_AT, Store
+from pumphouse.sim.storage import Store
 from pumphouse.sim.upsets import NEVER_MS
-from pumphouse.site.model import Site
+from pumphouse.site.model import FLOAT_REOPENS_AT, Site
 
 _QUICK_S = 1.0  # a valve with no more travel than this is a solenoid, and moves at once
 _BATCH_MS = 900_000

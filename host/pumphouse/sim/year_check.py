@@ -102,7 +102,8 @@ def _tank_needs(site: Site, shares: Sequence[Possible], days: int) -> list[TankN
     needs = []
     for index, tank in enumerate(site.tanks):
         bridging = storage[index] if tank.demand_l_day > 0.0 else 0.0
-        usable = 1.0 if tank.valve == "float" else tank.fill_to or site.control.fill_to
+        _, fill_to = site.control.levels(tank)
+        usable = 1.0 if tank.valve == "float" else fill_to
         needed_l = None if bridging is None else bridging * tank.demand_l_day / usable
         needs.append(TankNeed(tank.name, tank.volume_l, needed_l))
     return needs

@@ -179,16 +179,13 @@ def _pipe_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
 
 def _tank_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
     control = site.control
+
+    def is_quick(each: TankFlow) -> bool:
+        refill_below, fill_to = control.levels(each.tank)
+        return each.tank.volume_l * (fill_to - refill_below) < each.flow_l_s * control.min_run_s
+
     quick = [
-        each.tank.name
-        for each in flows.tanks
-        if each.tank.valve == "relay"
-        and each.tank.volume_l
-        * (
-            (each.tank.fill_to or control.fill_to)
-            - (each.tank.refill_below or control.refill_below)
-        )
-        < each.flow_l_s * control.min_run_s
+        each.tank.name for each in flows.tanks if each.tank.valve == "relay" and is_quick(each)
     ]
     if quick:
         yield (
@@ -207,7 +204,7 @@ def _level_warnings(site: Site) -> Iterator[str]:
     lowered = {
         tank.name: used["fill_to"]
         for tank, used in zip(site.relay_tanks, controller_settings(site)["tanks"], strict=True)
-        if used["fill_to"] < (tank.fill_to or site.control.fill_to) - _NOTICEABLY_LOWER
+        if used["fill_to"] < site.control.levels(tank)[1] - _NOTICEABLY_LOWER
     }
     if lowered:
         yield (

@@ -54,9 +54,7 @@ def site_flows(
         basis = f"with {drive:.0f} W offered to the pump" if site.solar else "at full speed"
         pump = pump_model(site)
         for group in groups:
-            flows = network.solve(
-                group, lambda head_m: pump.flow_l_s(head_m, drive), pump.shutoff_head_m(drive)
-            )
+            flows = network.solve_for_pump(group, pump, drive)
             solved.append((flows, pump.power_w(flows.flow_l_s, flows.pump_head_m, drive)))
     found = {
         index: TankFlow(site.tanks[index], float(each), flows.pump_head_m, flows.flow_l_s, drawn_w)

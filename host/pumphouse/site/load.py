@@ -46,7 +46,7 @@ def site_from_document(document: Document) -> Site:
         tanks=tanks,
         junctions=junctions,
         solar=Solar(**file.solar.given()) if file.solar else None,
-        sensors=read_sensors(file, solar=file.solar is not None, tanks=tanks),
+        sensors=_read_sensors(file, solar=file.solar is not None, tanks=tanks),
         design_flow_l_s=file.design_flow_l_s,
         path=document.path,
         **common_fields(file, document),
@@ -86,7 +86,7 @@ def default_sensors(solar: bool, tanks: Iterable[Tank]) -> Sensors:
     )
 
 
-def read_sensors(file: CommonFile, solar: bool, tanks: Iterable[Tank]) -> Sensors:
+def _read_sensors(file: CommonFile, solar: bool, tanks: Iterable[Tank]) -> Sensors:
     """The default sensors, as changed by [sensors]."""
     given = file.sensors.given() if file.sensors else {}
     changes = {name: value for name, value in given.items() if name not in TANK_SENSORS}
@@ -131,9 +131,7 @@ def _pump(section: PumpSection, key: str, document: Document) -> Pump:
 
 
 def _check_levels(site: Site, document: Document) -> None:
-    def check(keys: list[str | int], low: float | None, high: float | None) -> None:
-        low = site.control.refill_below if low is None else low
-        high = site.control.fill_to if high is None else high
+    def check(keys: list[str | int], low: float, high: float) -> None:
         if low <= 0 or round(high - low, 9) < _LEAST_HYSTERESIS:
             raise document.error(
                 keys,
@@ -141,9 +139,9 @@ def _check_levels(site: Site, document: Document) -> None:
                 "Set refill_below above 0 % and well under fill_to.",
             )
 
-    check(["control"], None, None)
+    check(["control"], site.control.refill_below, site.control.fill_to)
     for index, tank in enumerate(site.tanks):
-        check(["tank", index], tank.refill_below, tank.fill_to)
+        check(["tank", index], *site.control.levels(tank))
 
 
 def _check_booster_is_on_the_main(site: Site, at: str, document: Document) -> None:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from pumphouse.wiring.model import Wiring
 
 PUMP = "pump"  # the root of the pipe tree
+FLOAT_REOPENS_AT = 0.95  # the level to which a tank may fall before its float valve opens
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,13 @@ class Control:
     dry_wait_s: float = 900.0  # the first wait after the source runs dry
     max_pressure_m: float | None = None  # pump head at which to stop; None derives one
     quiet_hours: tuple[Period, ...] = ()
+
+    def levels(self, tank: Tank) -> tuple[float, float]:
+        """A relay tank's `refill_below` and `fill_to`: its own, or else these."""
+        return (
+            self.refill_below if tank.refill_below is None else tank.refill_below,
+            self.fill_to if tank.fill_to is None else tank.fill_to,
+        )
 
 
 @dataclass(frozen=True)
