@@ -4,8 +4,7 @@ from itertools import pairwise
 
 from pumpcore.scheduler import HOLD, NORMAL, TOP_UP
 from pumphouse.site.model import Site
-
-DAY_S = 86_400
+from pumphouse.units import DAY_S
 
 
 def price_per_kwh(site: Site, day_s: float) -> float | None:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from pumpcore.pump import least_energy_speed, operating_point
-from pumphouse.day_plan import DAY_S, free_share
+from pumphouse.day_plan import free_share
 from pumphouse.network import Network
 from pumphouse.pumps import pump_model
 from pumphouse.site.model import Site
+from pumphouse.units import DAY_S
 
 _KEEP_UP_MARGIN = 1.5
 

@@ -6,12 +6,13 @@ from pumpcore.control import SETTINGS_VERSION
 from pumpcore.pump_guard import RUN_ON_MS
 from pumpcore.scheduler import SLICE_MS
 from pumpcore.tank import BRIM
-from pumphouse.day_plan import DAY_S, day_plan
+from pumphouse.day_plan import day_plan
 from pumphouse.duty import Duties, Duty, peak_factor
 from pumphouse.errors import InputError
 from pumphouse.pumps import compact_form
 from pumphouse.site.flows import full_drive
 from pumphouse.site.model import Site, Tank
+from pumphouse.units import DAY_S
 
 __all__ = ["STRATEGIES", "controller_settings"]
 

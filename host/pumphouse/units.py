@@ -8,6 +8,8 @@ from typing import Any
 from pumphouse.errors import InputError
 from pumphouse.files.numbers import plain_text, split_number
 
+DAY_S = 86_400
+J_PER_KWH = 3.6e6
 HEAD = "m of water"  # as a target unit, it takes a height or a pressure
 
 # pint's own registry is slow to build, and reads "MM", "lpm" and "gal" in ways that no plumber

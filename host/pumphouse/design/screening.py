@@ -16,6 +16,7 @@ from pumphouse.design.pumpsets import PumpSet, place_pumps, pump_sets
 from pumphouse.design.storage import USABLE, Array, Store, TankShop, Year
 from pumphouse.network import Network
 from pumphouse.site.model import Site
+from pumphouse.units import DAY_S
 from pumphouse.weather.panels import location_weather, panel_sun
 
 # Multiples of the design flow at which the network is solved.
@@ -232,7 +233,7 @@ class Screen:
         hours += np.bincount(cells + 1, upper, days * knots)
         supply_l = 3600 * np.einsum("dk,kh->dh", hours.reshape(days, knots), curve.house_l_s)
         # Tanks are lowest when the pump first outruns the taps.
-        gaining = flows * 86400 > self._demand_l.sum()
+        gaining = flows * DAY_S > self._demand_l.sum()
         first = self._lit[gaining.argmax(axis=1)]
         last = self._lit[::-1][(flows > 0)[:, ::-1].argmax(axis=1)]
         before = self._drawn[np.minimum(first, last)]

@@ -18,6 +18,7 @@ from pumphouse.device.fields import (
 from pumphouse.device.queries import read_status
 from pumphouse.device.readings import Identity, Totals
 from pumphouse.errors import PumphouseError
+from pumphouse.units import DAY_S
 
 _Record = TypeVar("_Record")
 _MOST_RECORDS = 10_000  # far more than a board keeps
@@ -93,7 +94,7 @@ def _download(client: Client, part: str, parse: Callable[[Any], _Record]) -> lis
 
 def _day(row: Any) -> Day:
     record, date, powered_s, litres, energy_wh, starts, run_s, alarms, *_ = row
-    day = None if date is None else local_time(clock(date * 86_400)).date().isoformat()
+    day = None if date is None else local_time(clock(date * DAY_S)).date().isoformat()
     figures = map(number, (powered_s, litres, energy_wh))
     return Day._make((whole(record), day, *figures, whole(starts), number(run_s), whole(alarms)))
 

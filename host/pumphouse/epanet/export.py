@@ -10,6 +10,7 @@ from pumphouse.network.links import ORIFICE_COEFFICIENT
 from pumphouse.pumps import pump_model
 from pumphouse.site.flows import full_drive
 from pumphouse.site.model import FLOAT_REOPENS_AT, PUMP, Pipe, Site, Tank
+from pumphouse.units import DAY_S
 
 _EPANET_VISCOSITY_M2_S = 1.1e-5 * 0.3048**2
 # EPANET fills a tank from below. A tank this shallow has much the same head at any level, as a
@@ -189,7 +190,7 @@ class _Model:
                 "CONTROLS", f"LINK {name} {status} IF NODE {name} {side}", share * _TANK_DEPTH_M
             )
         if tank.demand_l_day:
-            demand = (tank.elevation_m - 2.0, tank.demand_l_day / 86400, "taps")
+            demand = (tank.elevation_m - 2.0, tank.demand_l_day / DAY_S, "taps")
             file.node("JUNCTIONS", f"{name}.tap", (x + 30, y), *demand)
             file.pipe(f"{name}.tap", name, f"{name}.tap", Pipe(1.0, tank.pipe.diameter_m * 2, 0.0))
 

@@ -16,6 +16,7 @@ from pumphouse.report.page import Html
 from pumphouse.report.run_tables import FLOAT_TANKS
 from pumphouse.report.run_text import watt_hours_m3
 from pumphouse.sim.result import Fill, Result, Saving
+from pumphouse.units import DAY_S
 
 _MOST_LINES = 12
 _MOST_NAMED = 32
@@ -29,7 +30,7 @@ def days_chart(result: Result, first_day: int, days: int) -> Html:
     rows = min(len(_fill_rows(result)), _MOST_NAMED)
     heights = [*([0.9] if result.sun else []), 0.25 + 0.16 * rows, 1.9]
     caption = "When each tank was filled, and the tanks' levels on each hour."
-    if any(first_day <= alarm.time_s / 86400 < first_day + days for alarm in result.alarms):
+    if any(first_day <= alarm.time_s / DAY_S < first_day + days for alarm in result.alarms):
         caption += " A red line marks an alarm."
     height = sum(heights) + 1.1
     key = 0.1 * len(result.tanks) if _needs_key(result) else 0.0

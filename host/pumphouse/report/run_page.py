@@ -21,6 +21,7 @@ from pumphouse.report.page import (
 from pumphouse.report.year import year_section
 from pumphouse.sim.result import Fill, Result
 from pumphouse.sim.runs import Outcome
+from pumphouse.units import DAY_S
 
 _CLOSE_UP_DAYS = 3
 _MOST_FILLS = 60
@@ -145,14 +146,14 @@ def _telling_day(outcome: Outcome) -> tuple[str, int]:
     """The day that most deserves a close look, and why. Day 0 where none does."""
     result, check = outcome.result, outcome.check
     days = range(len(result.daily))
-    starts = [int(fault.start_s // 86400) for fault in outcome.run.parsed_faults()]
+    starts = [int(fault.start_s // DAY_S) for fault in outcome.run.parsed_faults()]
     if starts and min(starts) in days:
         return "the first fault", min(starts)
     if result.short_days:
         return "the worst shortage", max(days, key=lambda day: result.daily[day].unmet_l)
     if check:
         return "the weakest sun", min(days, key=lambda day: check.days[day].possible_l)
-    return "the first alarm", int(result.alarms[0].time_s // 86400) if result.alarms else 0
+    return "the first alarm", int(result.alarms[0].time_s // DAY_S) if result.alarms else 0
 
 
 def _assumptions(result: Result) -> list[str]:

@@ -17,6 +17,7 @@ from scipy.sparse import coo_array
 from pumphouse.errors import InputError, PumphouseError
 from pumphouse.sim.outlets import Array, Outlet, Supply, hourly_demand_shares, hourly_drive
 from pumphouse.site.model import Site
+from pumphouse.units import DAY_S
 from pumphouse.weather.panels import Sun, site_sun
 
 Indices = NDArray[np.int_]
@@ -89,7 +90,7 @@ def _powered_s(site: Site) -> Array:
     outages = () if site.solar else site.grid.outages
     if not outages:
         return np.full(24, 3600.0)
-    on = [not any(outage.holds(second) for outage in outages) for second in range(86_400)]
+    on = [not any(outage.holds(second) for outage in outages) for second in range(DAY_S)]
     seconds: Array = np.reshape(on, (24, 3600)).sum(axis=1, dtype=float)
     return seconds
 

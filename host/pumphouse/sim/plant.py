@@ -17,6 +17,7 @@ from pumphouse.sim.storage import Store
 from pumphouse.sim.upsets import Upsets
 from pumphouse.sim.valves import FloatValves, RelayValves
 from pumphouse.site.model import Site
+from pumphouse.units import J_PER_KWH
 from pumphouse.weather.panels import site_sun
 
 if TYPE_CHECKING:
@@ -187,7 +188,7 @@ class Plant:
                 edge_ms = self._day_edges_ms[bisect_right(self._day_edges_ms, day_ms)]
                 change_ms = min(change_ms, now_ms - day_ms + edge_ms)
             if not self.sun:
-                self._price_per_j = (price_per_kwh(self.site, day_ms / 1000) or 0.0) / 3.6e6
+                self._price_per_j = (price_per_kwh(self.site, day_ms / 1000) or 0.0) / J_PER_KWH
         self.change_ms = change_ms
 
     def _look_at_sun(self, sun: Sun) -> tuple[float, int]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pumphouse.sim.demand import DAY_MS, HOUR_MS
 from pumphouse.sim.plant import Plant
 from pumphouse.sim.result import AlarmEvent, Day, Fill, Sample
+from pumphouse.units import J_PER_KWH
 
 _FILLS_WITHOUT_DETAIL = 200
 _MOST_ALARMS = 10_000
@@ -42,7 +43,7 @@ class Recorder:
         plant = self._plant
         name, start_ms, pumped_l, energy_j, speed = self._fill
         self._fill = None
-        kwh = (plant.energy_j - energy_j) / 3.6e6
+        kwh = (plant.energy_j - energy_j) / J_PER_KWH
         self.fills.append(
             Fill(name, start_ms / 1000, plant.now_ms / 1000, plant.pumped_l - pumped_l, kwh, speed)
         )
@@ -53,7 +54,7 @@ class Recorder:
         for store in plant.stores:
             store.settle(plant.drawn)
             unmet_l += store.unmet_l
-        return plant.drawn, plant.pumped_l, unmet_l, plant.energy_j / 3.6e6, plant.starts
+        return plant.drawn, plant.pumped_l, unmet_l, plant.energy_j / J_PER_KWH, plant.starts
 
     def close_period(self, last: bool) -> None:
         """End the hour or day that is due; or, with `last`, whatever is left of it."""

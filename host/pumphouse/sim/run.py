@@ -15,6 +15,7 @@ from pumphouse.sim.recorder import Recorder
 from pumphouse.sim.result import Result
 from pumphouse.sim.saving import find_saving, overhead_site
 from pumphouse.site.model import Site
+from pumphouse.units import J_PER_KWH
 
 if TYPE_CHECKING:
     from pumphouse.weather.panels import Sun
@@ -49,7 +50,7 @@ def simulate(
 
     priced = not site.solar and (site.grid.price_per_kwh is not None or bool(site.grid.tariffs))
     tanks = tuple(store.result(priced) for store in plant.stores)
-    energy_kwh = plant.energy_j / 3.6e6
+    energy_kwh = plant.energy_j / J_PER_KWH
     return Result(
         site=site,
         strategy=strategy,

@@ -16,6 +16,7 @@ from pumphouse.sim import simulate
 from pumphouse.sim.faults import Fault, parse_fault
 from pumphouse.sim.result import Result
 from pumphouse.site import Site, check_site, load_site
+from pumphouse.units import DAY_S
 
 if TYPE_CHECKING:
     from pumphouse.sim.bound import Bound
@@ -160,7 +161,7 @@ def _simulate(run: Run, detail: bool) -> Outcome:
     remarks = [
         f"The fault {text} had no effect: it begins after the run ends. Raise --days."
         for text, fault in zip(run.faults, faults, strict=True)
-        if fault.start_s >= 86400 * result.days
+        if fault.start_s >= DAY_S * result.days
     ]
     if sun and result.days > sun.days:
         remarks.append(f"The weather covers only {sun.days:,} days, so it is repeated.")

@@ -10,6 +10,7 @@ from pumpcore.energy import ideal_saving_of
 from pumphouse.duty import Duties, Duty
 from pumphouse.sim.result import Saving, TankResult
 from pumphouse.site.model import Site
+from pumphouse.units import J_PER_KWH
 
 if TYPE_CHECKING:
     from pumphouse.weather.panels import Sun
@@ -54,7 +55,7 @@ def find_saving(
         )
     if not top_j_l:
         return None
-    overhead_kwh = top_j_l * sum(volumes_l) / 3.6e6
+    overhead_kwh = top_j_l * sum(volumes_l) / J_PER_KWH
     real = 1.0 - energy_kwh / overhead_kwh
     ideal = ideal_saving_of(lifts_m, volumes_l)
     with_variable_speed = None

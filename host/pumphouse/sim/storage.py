@@ -2,6 +2,7 @@
 
 from pumphouse.sim.result import TankResult
 from pumphouse.site.model import Tank
+from pumphouse.units import J_PER_KWH
 
 
 class Store:
@@ -66,7 +67,7 @@ class Store:
             unmet_l=self.unmet_l,
             overflow_l=self.overflow_l,
             storage_change_l=self.volume_l - self.tank.start * self.capacity_l,
-            energy_kwh=self.energy_j / 3.6e6,
+            energy_kwh=self.energy_j / J_PER_KWH,
             cost=self.cost if priced else None,
             lowest_level=self.lowest_l / self.capacity_l,
         )

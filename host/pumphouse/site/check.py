@@ -9,6 +9,7 @@ from pumphouse.pumps import grid_curve, pump_model
 from pumphouse.settings import controller_settings
 from pumphouse.site.flows import SiteFlows, TankFlow, full_drive, site_flows
 from pumphouse.site.model import PUMP, Junction, Site, Tank
+from pumphouse.units import DAY_S
 
 _FASTEST_M_S = 3.0  # beyond this, pipes wear and a closing valve hammers
 _HIGHEST_HEAD_M = 160.0  # PN16, the strongest common plastic pipe
@@ -95,7 +96,7 @@ def _capacity_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
     if site.solar:
         supply_h, supply = 8.0, "the clearest day gives about 8"
     else:
-        minutes = range(0, 86400, 60)
+        minutes = range(0, DAY_S, 60)
         supply_h = sum(not any(cut.holds(t) for cut in site.grid.outages) for t in minutes) / 60
         supply = f"it has power for {supply_h:.3g}"
     need = (

@@ -15,7 +15,7 @@ from pumphouse.files.numbers import parse_number, plain_text
 from pumphouse.files.text import parse_choice, tidy
 from pumphouse.limits import MAX_NAME_CHARACTERS
 from pumphouse.site.model import Period
-from pumphouse.units import HEAD, parse_quantity, parse_share, within
+from pumphouse.units import DAY_S, HEAD, parse_quantity, parse_share, within
 
 
 def field(read: Callable[[Any], Any]) -> PlainValidator:
@@ -145,8 +145,8 @@ def _clock_s(text: str) -> int:
         if match[4] and 1 <= hours <= 12:
             hours = hours % 12 + 12 * (match[4] == "p")
         time_s = hours * 3600 + minutes * 60 + seconds
-        if max(minutes, seconds) < 60 and time_s <= 86400:
-            return time_s % 86400
+        if max(minutes, seconds) < 60 and time_s <= DAY_S:
+            return time_s % DAY_S
     raise InputError(f'"{text}" is not a time of day', 'Write the hours as in "22:00-06:00".')
 
 

@@ -9,6 +9,7 @@ from pumphouse.site import fields as f
 from pumphouse.site.materials import ROUGHNESS_M
 from pumphouse.site.model import PUMP, Control, Period
 from pumphouse.site.validation import FORMAT_VERSION, Section, refusal
+from pumphouse.units import DAY_S
 
 TANK_SENSORS = ("level", "high_float", "low_float")
 
@@ -223,8 +224,8 @@ class GridSection(Section):
             raise refusal("there are too many periods", "Give at most 48.", "tariff")
         if any(_overlap(a.hours, b.hours) for a, b in combinations(self.tariff, 2)):
             raise refusal("two periods overlap", "Give each hour one price.", "tariff")
-        covered_s = sum((each.hours.end_s - each.hours.start_s) % 86400 for each in self.tariff)
-        if self.price is None and 0 < covered_s < 86400:
+        covered_s = sum((each.hours.end_s - each.hours.start_s) % DAY_S for each in self.tariff)
+        if self.price is None and 0 < covered_s < DAY_S:
             raise refusal("some hours have no price", "Add price, for the hours outside tariffs.")
         return self
 
@@ -233,10 +234,10 @@ class ControlSection(Section):
     refill_below: f.Share = Control.refill_below
     fill_to: f.Share = Control.fill_to
     min_run_s: Annotated[float, f.quantity("s", 0, 3600)] | None = _key("min_run")
-    min_rest_s: Annotated[float, f.quantity("s", 0, 86400)] | None = _key("min_rest")
+    min_rest_s: Annotated[float, f.quantity("s", 0, DAY_S)] | None = _key("min_rest")
     max_starts_per_day: Annotated[int, f.whole_number(1, 1440)] | None = None
     start_delay_s: Annotated[float, f.quantity("s", 0, 3600)] | None = _key("start_delay")
-    dry_wait_s: Annotated[float, f.quantity("s", 10, 86400)] | None = _key("dry_wait")
+    dry_wait_s: Annotated[float, f.quantity("s", 10, DAY_S)] | None = _key("dry_wait")
     max_pressure_m: f.Head | None = _key("max_pressure")
     quiet_hours: f.Periods = ()
 

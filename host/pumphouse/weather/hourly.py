@@ -9,6 +9,7 @@ import numpy as np
 
 from pumphouse.errors import InputError
 from pumphouse.site.model import Location
+from pumphouse.units import DAY_S
 from pumphouse.weather.gaps import fill_air, fill_light
 from pumphouse.weather.model import (
     DEFAULT_TEMPERATURE_C,
@@ -22,7 +23,7 @@ from pumphouse.weather.monthly import MONTH_NAMES
 from pumphouse.weather.preamble import check_place
 from pumphouse.weather.recording import Recording
 from pumphouse.weather.sky import hourly_sky, solar_lead_h
-from pumphouse.weather.stamps import DAY_S, Whole
+from pumphouse.weather.stamps import Whole
 from pumphouse.weather.synthetic import daily_temperature_wave, spread_over_hours
 from pumphouse.weather.timeline import Timeline, lay_out
 from pumphouse.weather.timing import find_timing, utc_name

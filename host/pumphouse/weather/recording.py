@@ -10,9 +10,9 @@ import numpy as np
 from pumphouse.errors import InputError
 from pumphouse.files.numbers import split_number
 from pumphouse.files.table import Table
-from pumphouse.units import convert
+from pumphouse.units import DAY_S, convert
 from pumphouse.weather.model import Array, Place, Plane
-from pumphouse.weather.stamps import DAY_S, Stamps, read_stamps
+from pumphouse.weather.stamps import Stamps, read_stamps
 
 # Where a value's centre lies after its stamp, in steps.
 STAMPED_AT_START, INSTANT, STAMPED_AT_END = 0.5, 0.0, -0.5

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from pumphouse.errors import InputError
 from pumphouse.files.table import Table
+from pumphouse.units import DAY_S
 from pumphouse.weather.model import TYPICAL_YEAR
 from pumphouse.weather.monthly import MONTH_NAMES
 
 Whole = NDArray[np.int64]
 _Parsed = TypeVar("_Parsed")
 
-DAY_S = 86_400
 _UNIX_DAY = date(1970, 1, 1).toordinal()
 _EXCEL_DAY = date(1899, 12, 30).toordinal()
 _MONTHS = [name[:3].lower() for name in MONTH_NAMES]

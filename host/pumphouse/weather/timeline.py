@@ -8,9 +8,10 @@ import numpy as np
 
 from pumphouse.errors import InputError
 from pumphouse.limits import MAX_DAYS
+from pumphouse.units import DAY_S
 from pumphouse.weather.model import TYPICAL_YEAR
 from pumphouse.weather.recording import Recording
-from pumphouse.weather.stamps import DAY_S, Whole
+from pumphouse.weather.stamps import Whole
 
 
 class Timeline(NamedTuple):

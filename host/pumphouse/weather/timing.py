@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pumphouse.units import DAY_S
 from pumphouse.weather.model import Array, Place
 from pumphouse.weather.recording import INSTANT, STAMPED_AT_START, Recording
 from pumphouse.weather.sky import days_of_year, sun_angles
-from pumphouse.weather.stamps import DAY_S, Whole
+from pumphouse.weather.stamps import Whole
 from pumphouse.weather.timeline import Timeline
 
 _ENOUGH_SUNNY_ROWS = 50

@@ -7,6 +7,7 @@ from typing import Any
 
 from pumphouse.errors import InputError
 from pumphouse.site.model import Site, Tank
+from pumphouse.units import DAY_S
 from pumphouse.wiring.boards import BOARDS, Board
 from pumphouse.wiring.meter import pump_flow_range_l_s
 from pumphouse.wiring.model import GPIO, Connection, Gauge, Pin, Use, Wiring
@@ -15,7 +16,6 @@ VERSION = 1
 
 _OUTPUTS = (Use.RELAY, Use.SPEED, Use.VALVE, Use.RESET, Use.LED)
 _PEAK_DEMAND = 3  # times the day's mean
-_DAY_S = 86_400
 
 
 def required_wiring(site: Site) -> Wiring:
@@ -136,4 +136,4 @@ def _gauges(site: Site, wiring: Wiring, board: Board) -> list[list[Any]]:
 
 def _fastest_changes(site: Site, tank: Tank) -> list[float]:
     fall_per_day = max(_PEAK_DEMAND * tank.demand_l_day / tank.volume_l, 1.0)
-    return [fall_per_day / _DAY_S, pump_flow_range_l_s(site)[1] / tank.volume_l]
+    return [fall_per_day / DAY_S, pump_flow_range_l_s(site)[1] / tank.volume_l]

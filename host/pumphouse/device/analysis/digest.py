@@ -20,8 +20,8 @@ from pumphouse.device.log import Log, read_log
 from pumphouse.device.log_format import alarms_from
 from pumphouse.device.readings import Identity, Totals
 from pumphouse.errors import InputError
+from pumphouse.units import DAY_S
 
-DAY_S = 86_400
 _MOST_EVENTS = 200
 _SHORTEST_GAP_S = 120.0
 

@@ -5,9 +5,10 @@ The thresholds are judgements, not measurements: a cheap flow meter is good to a
 
 from typing import Literal, NamedTuple
 
-from pumphouse.device.analysis.digest import DAY_S, Digest, regroup
+from pumphouse.device.analysis.digest import Digest, regroup
 from pumphouse.device.analysis.sums import Sums, total
 from pumphouse.report.formats import listing, percent
+from pumphouse.units import DAY_S
 
 LOW_FLOW = 0.85  # of the prediction
 HIGH_FLOW = 1.2

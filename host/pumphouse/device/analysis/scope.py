@@ -11,10 +11,11 @@ from pumphouse.device.readings import Identity
 from pumphouse.errors import InputError
 from pumphouse.files.text import fold
 from pumphouse.report.formats import duration
+from pumphouse.units import DAY_S
 
 MOST_STEPS = 200_000
 _USUAL_STEPS = 9_000  # a year by the hour
-_STEPS_S = (1, 10, 60, 300, 900, 3600, 6 * 3600, 86_400)
+_STEPS_S = (1, 10, 60, 300, 900, 3600, 6 * 3600, DAY_S)
 _HOST_CLOCK = "time_s + utc_offset_s"
 _BOARD_CLOCK = "board_time_s"
 
@@ -107,7 +108,7 @@ def _step_s(wanted_s: int | None, count: int, span_s: float) -> int:
     if wanted_s is None:
         fitting = (step_s for step_s in _STEPS_S if min(count, span_s / step_s) <= _USUAL_STEPS)
         return next(fitting, _STEPS_S[-1])
-    if wanted_s < 1 or 86_400 % wanted_s:
+    if wanted_s < 1 or DAY_S % wanted_s:
         raise InputError(
             "a step must divide a day evenly", "Use one such as 1s, 15min or 1d.", place="--step"
         )
