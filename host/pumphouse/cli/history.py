@@ -9,8 +9,7 @@ from pumphouse.cli.output import JsonFlag, console, print_json, print_table
 from pumphouse.cli.port_option import PortOption, TimeoutOption, board_at
 from pumphouse.device.display import describe
 from pumphouse.device.history import Day, History, StoredEvent, download_history
-from pumphouse.errors import InputError
-from pumphouse.files.output import check_output, write_csv
+from pumphouse.files.output import check_outputs, write_csv
 from pumphouse.report.formats import duration
 
 _ROWS_SHOWN = 14
@@ -31,10 +30,7 @@ def run(
     json: JsonFlag = False,
 ) -> None:
     """Download a board's lifetime totals, daily totals and events. The pump carries on."""
-    for path in filter(None, (csv, events_csv)):
-        check_output(path)
-    if csv and events_csv and csv.resolve() == events_csv.resolve():
-        raise InputError("both tables would go to this file", "Give each its own name.", csv)
+    outputs = check_outputs((csv, events_csv))
     with board_at(port, timeout) as client:
         history = download_history(client)
     if csv:
@@ -45,7 +41,7 @@ def run(
         print_json(history.to_json())
         return
     _print_history(history, 0 if show_all else _ROWS_SHOWN)
-    for path in filter(None, (csv, events_csv)):
+    for path in outputs:
         console().print(f"Wrote {path}")
 
 

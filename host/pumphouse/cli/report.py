@@ -10,8 +10,7 @@ from pumphouse.cli.output import JsonFlag, console, print_json
 from pumphouse.cli.time_options import parse_moment, parse_seconds
 from pumphouse.device.analysis import Selection, digest_log, export, findings
 from pumphouse.device.display import describe
-from pumphouse.errors import InputError
-from pumphouse.files.output import check_output, write_csv, write_whole
+from pumphouse.files.output import check_outputs, write_csv, write_whole
 from pumphouse.report.formats import count, listing
 
 
@@ -55,11 +54,7 @@ def run(
     if not (out or csv or json) and log.name:
         out = log.with_suffix(".html")
     inputs = [f"{log}{ending}" for ending in ("", "-wal", "-shm")]
-    outputs = [path for path in (out, csv) if path]
-    for path in outputs:
-        check_output(path, inputs)
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise InputError("the report and the CSV would both go here", "Name two files.", out)
+    outputs = check_outputs((out, csv), inputs)
     digest = digest_log(log, selection)
     if out:
         from pumphouse.report.log_page import log_page

@@ -8,8 +8,7 @@ from typing import Annotated
 import typer
 
 from pumphouse.cli.output import JsonFlag, console, print_json, print_table
-from pumphouse.errors import InputError
-from pumphouse.files.output import check_output, write_csv, write_whole
+from pumphouse.files.output import check_outputs, write_csv, write_whole
 from pumphouse.report import run_data, run_tables, run_text, year_text
 from pumphouse.report.formats import Cells, count, listing
 from pumphouse.sim.runs import Outcome, Run, plan_runs, run_all
@@ -72,10 +71,7 @@ def run(
     strategies = [each.value for each in strategy or [Strategy.FLOOR_BY_FLOOR]]
     runs = plan_runs(sites, weather or (), strategies, days, fault or (), bound)
     inputs = [path for each in runs for path in each.input_files]
-    for path in filter(None, (report, csv)):
-        check_output(path, inputs)
-    if report and csv and report.resolve() == csv.resolve():
-        raise InputError("the report and the CSV would be one file", "Name two files.", csv)
+    outputs = check_outputs((report, csv), inputs)
     detail = len(runs) == 1 and bool(report or (csv and csv_rows != CsvRows.DAYS))
     outcomes = _run_with_progress(runs, detail)
     if csv:
@@ -95,7 +91,7 @@ def run(
         _print_comparison(outcomes)
     else:
         _print_run(outcomes[0])
-    if written := [str(path) for path in (report, csv) if path]:
+    if written := [str(path) for path in outputs]:
         console().print(f"\nWrote {listing(written)}", soft_wrap=True)
 
 

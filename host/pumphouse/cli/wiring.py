@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pumphouse.cli.output import JsonFlag, print_json, print_table
-from pumphouse.errors import InputError
+from pumphouse.cli.quantities import blaming
 from pumphouse.site import load_site
 from pumphouse.wiring import BOARDS, default_wiring, missing_protections
 from pumphouse.wiring.diagram import chip_addresses, draw, pin_table
@@ -28,10 +28,8 @@ def run(
     """Print the pin table and a diagram for the installer."""
     site = load_site(site_file)
     if suggest is not None:
-        try:
+        with blaming("--suggest"):
             text = default_wiring(site, suggest)
-        except InputError as error:
-            raise error.at(place="--suggest") from None
         if as_json:
             print_json({"toml": text})
         else:

@@ -31,6 +31,16 @@ def check_output(path: Path | str, inputs: Inputs = ()) -> None:
                 )
 
 
+def check_outputs(paths: Iterable[Path | None], inputs: Inputs = ()) -> list[Path]:
+    """As `check_output`, for those that are given, which it returns. No two may be one file."""
+    given, sources = list(filter(None, paths)), list(inputs)
+    for index, path in enumerate(given):
+        check_output(path, sources)
+        if path.resolve() in map(Path.resolve, given[:index]):
+            raise InputError("two outputs would be one file", "Give each its own name.", path)
+    return given
+
+
 def write_whole(path: Path | str, data: str | bytes, inputs: Inputs = ()) -> None:
     """Write beside `path`, then rename over it. Text is written as UTF-8."""
     check_output(path, inputs)

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from pumphouse.errors import InputError, PumphouseError
-from pumphouse.files.output import write_csv, write_whole
+from pumphouse.files.output import check_outputs, write_csv, write_whole
 from pumphouse.files.table import read_table
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs links, modes and pipes")
@@ -56,6 +56,14 @@ def test_a_path_that_cannot_be_a_file_is_refused(tmp_path):
         write_whole(tmp_path, "x")
     with pytest.raises(InputError, match="folder does not exist"):
         write_whole(tmp_path / "no" / "file", "x")
+
+
+def test_two_outputs_may_not_be_one_file(tmp_path):
+    (tmp_path / "below").mkdir()
+    first, second = tmp_path / "a.csv", tmp_path / "b.csv"
+    assert check_outputs([first, None, second]) == [first, second]
+    with pytest.raises(InputError, match="one file"):
+        check_outputs([first, second, tmp_path / "below" / ".." / "a.csv"])
 
 
 def test_formulas_stay_text_in_a_spreadsheet_and_read_back_unchanged(tmp_path):
