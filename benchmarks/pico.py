@@ -28,7 +28,7 @@ from pumprig.virtual.world import World
 
 TANKS = 16
 RUN_S = 14
-HEAP_BUDGET = 80_000
+HEAP_BUDGET = 80 * 1024
 TICK_BUDGET_US = 20_000
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -156,7 +156,7 @@ def measure_loop(image: Path, kind: str) -> bool:
     print(
         f"  {samples[-1]['ticks']} ticks, {seen['status']} reports, {seen['fill']} fills, "
         f"{seen['alarm']} alarms, {samples[-1]['saves']} saves\n"
-        f"  live heap     {heap / 1000:6.1f} kB (at most {HEAP_BUDGET / 1000:g})\n"
+        f"  live heap     {heap / 1024:6.1f} KB (at most {HEAP_BUDGET / 1024:g}), or {heap} bytes\n"
         f"  longest tick  {tick_us / 1000:6.1f} ms (at most {TICK_BUDGET_US / 1000:g})\n"
         f"  longest save  {save_us / 1000:6.1f} ms, without the flash chip's own time to erase"
     )

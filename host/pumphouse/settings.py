@@ -20,7 +20,6 @@ STRATEGIES = ("floor-by-floor", "emptiest-first", "overhead")
 
 _PIPE_RATING_M = 60.0  # PN6, the lightest pipe in common use
 _MOST_COAST = 0.75  # of a tank, that may arrive after the decision to stop
-_STALL_SHARE = 0.15
 _WARM_PANELS = 0.92  # what heat leaves of the rated power, over a typical pumping day
 _LEAST_FLOW_L_S = 1e-6
 
@@ -83,7 +82,6 @@ def _outlet(site: Site, tanks: list[Tank], usual: Duty, top: Duty) -> dict[str, 
         "head_m": max(top.head_m, *lifts_m),
         "least_head_m": min(0.8 * min(lifts_m), min(lifts_m) - 1.0),
         "max_head_m": site.control.max_pressure_m or max(_PIPE_RATING_M, 2 * top.head_m),
-        "stall_l": max(_STALL_SHARE * volume_l, 15 * top.flow_l_s),
     }
 
 

@@ -1,10 +1,20 @@
 """The controller: sensors in, outputs out, with no I/O, clock or randomness of its own."""
 
-from pumpcore import reasons
 from pumpcore.alarms import Alarms
 from pumpcore.fill_guard import FillGuard
 from pumpcore.manual import LONGEST_MS, Manual
 from pumpcore.pump_guard import PumpGuard
+from pumpcore.reasons import (
+    BAD_DURATION,
+    FILLING,
+    FULL,
+    LOCKED_OUT,
+    MANUAL,
+    MINIMUM_RUN,
+    OPENING,
+    UNKNOWN_COMMAND,
+    UNKNOWN_TANK,
+)
 from pumpcore.safety import Gate
 from pumpcore.scheduler import Scheduler
 from pumpcore.signals import AUTO, OFF, Outputs, Readings
@@ -142,13 +152,7 @@ class Controller:
             self._estimated_l_s = 0.0
             return outputs
         outputs.target = target.index if target.has_valve else None
-        outputs.why = (
-            reasons.MANUAL
-            if by_hand
-            else reasons.FILLING
-            if wanted or gate.next
-            else reasons.MINIMUM_RUN
-        )
+        outputs.why = MANUAL if by_hand else FILLING if wanted or gate.next else MINIMUM_RUN
         # After a failure, full speed: the real head may be more than the site file says.
         speed = 1.0 if alarms.on_retry(target.index) else self._scheduler.speed(target)
         outputs.speed = speed if gate.next is None else max(speed, gate.next.speed)
@@ -161,10 +165,10 @@ class Controller:
         if gate.veto:
             return gate.veto
         if gate.next is not None:
-            return reasons.OPENING
+            return OPENING
         if now_ms < gate.starts.allowed_ms:
             return gate.starts.why
-        return reasons.LOCKED_OUT if self._tanks.low & gate.blocked else self._scheduler.why
+        return LOCKED_OUT if self._tanks.low & gate.blocked else self._scheduler.why
 
     def command(self, name: str, tank: int | None = None, duration_ms: int = 0) -> str | None:
         """Take `auto`, `off`, `ack` or `fill`, to act on at the next step. Each is safe to repeat.
@@ -180,23 +184,23 @@ class Controller:
             self.mode = name
             self._manual.cancel()
         else:
-            return reasons.UNKNOWN_COMMAND
+            return UNKNOWN_COMMAND
         return None
 
     def _request_fill(self, tank: int | None, duration_ms: int) -> str | None:
         if tank is not None and not 0 <= tank < len(self._names):
-            return reasons.UNKNOWN_TANK
+            return UNKNOWN_TANK
         if not 0 < duration_ms <= LONGEST_MS:
-            return reasons.BAD_DURATION
+            return BAD_DURATION
         gate = self._gate
         gate.survey(self._readings, self.mode == OFF)
         if gate.veto:
             return gate.veto
         among = -1 if tank is None else 1 << tank
         if tank is not None and (gate.blocked & among or not self._tanks.all[tank].known):
-            return reasons.LOCKED_OUT
+            return LOCKED_OUT
         if self._tanks.neediest(self.now_ms, self._readings, among & ~gate.blocked) is None:
-            return reasons.FULL
+            return FULL
         self._manual.request(self.now_ms, among, duration_ms)
         return None
 

@@ -22,6 +22,11 @@ _HEAVIEST_DRAW_L_S = 0.3  # two showers: more than this going in must show in th
 _GUSH = 1.1
 
 
+def _stall_l(tank: Tank) -> float:
+    """What may be pumped with no sign of a rise. A sensor may trail the water by some seconds."""
+    return max(0.15 * tank.volume_l, 15 * tank.top_flow_l_s)
+
+
 class FillGuard:
     """Bounds every fill by volume, metered or estimated."""
 
@@ -133,7 +138,7 @@ class FillGuard:
         elif tank.has_level:
             self._judge_rise(now_ms, readings, tank)
         elif tank.low_dry:
-            most_l = tank.refill_below * most_l + tank.stall_l
+            most_l = tank.refill_below * most_l + _stall_l(tank)
         elif tank.low_wet and not self._float_valves:
             self.room_l = (0.999 - tank.level(now_ms, readings)) * most_l
             if self.room_l <= 0:
@@ -149,7 +154,7 @@ class FillGuard:
         # Had the sensor stuck here, this much would reach the brim.
         to_brim_l = max((BRIM - self._trough) * tank.volume_l, 5 * tank.top_flow_l_s)
         carried_l = self._carried_l[tank.index] if self._peak - self._first < _RISEN / 2 else 0.0
-        limit_l = min(tank.stall_l, to_brim_l) + self._elsewhere_l
+        limit_l = min(_stall_l(tank), to_brim_l) + self._elsewhere_l
         self.stall_room_l = limit_l - self._stalled_l - carried_l
         if self.stall_room_l > 0:
             return
@@ -165,7 +170,7 @@ class FillGuard:
         elif frozen and self._stalls[tank.index] == excuses:
             self._stalls[tank.index] += 1
             tank.call_stuck(self._trough)
-        elif to_brim_l < tank.stall_l and not frozen:  # too few litres to prove anything
+        elif to_brim_l < _stall_l(tank) and not frozen:  # too few litres to prove anything
             self._alarms.back_off(NO_RISE, tank.index, now_ms, _NO_RISE_WAIT_MS)
         else:
             sure = not (self._float_valves or (frozen and excuses))

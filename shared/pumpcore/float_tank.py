@@ -9,7 +9,7 @@ from pumpcore.alarms import (
     Alarms,
 )
 from pumpcore.signals import Readings
-from pumpcore.tank import EMPTY, Tank
+from pumpcore.tank import DRY, EMPTY, HAS_ROOM, LOW, SATED, URGENT, Tank
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ class ReckonedTank(Tank):
 
     def __init__(self, index: int, settings: "dict[str, Any]", alarms: Alarms) -> None:
         super().__init__(index, settings, alarms)
-        self._fall_per_ms = self.demand_l_s / self.volume_l / 1000
+        self._fall_per_ms: float = settings["demand_l_s"] / self.volume_l / 1000
         self._reckon(0, self.refill_below)
 
     def _reckon(self, now_ms: int, level: float) -> None:
@@ -72,7 +72,7 @@ class FloatTank(ReckonedTank):
         low_dry = readings.low_dry & bit != 0
         self.known = self._trusted(now_ms, not readings.unreadable & bit, DEAD_SENSOR)
         if not self.known:
-            self.low = self.urgent = self.has_room = self.empty = False
+            self.need = SATED
             return
         if high_wet != self._high_wet:
             self._wet_since_ms = now_ms
@@ -88,15 +88,16 @@ class FloatTank(ReckonedTank):
         self.low_wet = self.has_low_float and not low_dry
         self.alarms.report(SENSOR_CONFLICT, self.index, high_wet and low_dry)
         if high_wet:
-            self.low = self.urgent = self.has_room = self.empty = False
+            self.need = SATED
             return
         # The reckoning stands in for a low float, and backs up one that has jammed. Nothing
         # tells how fast the tank falls from here, so it cannot wait out quiet hours.
         due = self._below(now_ms, self.reserve if self.has_low_float else self._midway)
-        self.low = self.urgent = low_dry or due
-        self.empty = self._below(now_ms, EMPTY)
-        room = self._below(now_ms, self.room_below)
-        self.has_room = self.low or (room and not self.misses)
+        room = self._below(now_ms, self.room_below) and not self.misses
+        if low_dry or due:
+            self.need = DRY if self._below(now_ms, EMPTY) else URGENT
+        else:
+            self.need = HAS_ROOM if room else SATED
 
     def check_movement(self, now_ms: int, readings: Readings) -> None:
         """Warn of a high float that stays up, as it does with a broken wire."""
@@ -108,7 +109,7 @@ class FloatTank(ReckonedTank):
         self._reckon(now_ms, self.fill_to)
         self.misses += 1
         self.full = True
-        self.low = self.urgent = self.has_room = False
+        self.need = SATED
         self.due_ms = now_ms + 1
         self.alarms.report(HIGH_FLOAT_MISSED, self.index, self.misses >= 3)
 
@@ -131,9 +132,8 @@ class FloatValves(ReckonedTank):
     def sense(self, now_ms: int, readings: Readings) -> None:
         self.known = True
         self.full = now_ms < self._retry_ms
-        self.low = self.has_room = not self.full
         self.due_ms = self._retry_ms if self.full else NEVER
-        self.urgent = self.low and self._below(now_ms, self.reserve)
+        self.need = SATED if self.full else URGENT if self._below(now_ms, self.reserve) else LOW
 
     def call_shut(self, now_ms: int, took_water: bool) -> bool:
         """Rest them. False when no water has been taken for so long that something is wrong."""

@@ -10,7 +10,7 @@ from pumpcore.alarms import (
     Alarms,
 )
 from pumpcore.signals import Readings
-from pumpcore.tank import BRIM, EMPTY, Tank
+from pumpcore.tank import BRIM, CHECK_EVERY_MS, DRY, EMPTY, HAS_ROOM, LOW, SATED, URGENT, Tank
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,11 +22,11 @@ _SETTLED_MS = 300_000
 _LONGEST_DOUBT_MS = 86_400_000
 _CONFLICT = 0.15
 _MOVED = 0.03
+_SURELY_MOVES = 0.05
 
 
 class LevelTank(Tank):
     has_level = True
-    _was_blind = False
     _jumped = False
     _back_ms = NEVER
     _frozen_at: float | None = None
@@ -36,7 +36,6 @@ class LevelTank(Tank):
         self._believed: float | None = None
         self._believed_ms = 0
         self._checked_level = -1.0
-        self._checked_ms = 0
 
     def level(self, now_ms: int, readings: Readings) -> float:
         return readings.levels[self.index] or 0.0
@@ -45,26 +44,29 @@ class LevelTank(Tank):
         level = readings.levels[self.index]
         bit = self.bit
         readable = level is not None and -0.1 <= level <= 1.2 and not readings.unreadable & bit
-        if readable and self.known:
+        was_known = self.known
+        if readable and was_known:
             self.due_ms = NEVER
         else:
             self.known = self._trusted(now_ms, readable, DEAD_SENSOR)
-            self._was_blind = self._was_blind or not readable
-        if level is None or not self.known or not self._plausible(now_ms, level):
-            self.known = self.low = self.urgent = self.has_room = self.empty = False
+        if level is None or not self.known or not self._plausible(now_ms, level, was_known):
+            self.known = False
+            self.need = SATED
             return
         # The high float wins, whatever the level sensor says.
         high_wet = readings.high_wet & bit != 0
         self.brimming = high_wet or level >= BRIM
         self.full = high_wet or level >= self.fill_to
-        self.has_room = level < self.room_below and not high_wet
-        self.low = level < self.refill_below and not high_wet
-        self.urgent = level < self.reserve and not high_wet
-        self.empty = level < EMPTY and not high_wet
+        if high_wet or level >= self.room_below:
+            self.need = SATED
+        elif level >= self.refill_below:
+            self.need = HAS_ROOM
+        else:
+            self.need = LOW if level >= self.reserve else URGENT if level >= EMPTY else DRY
         if high_wet or self.alarms.active:
             self._review_alarms(now_ms, level, high_wet)
 
-    def _plausible(self, now_ms: int, level: float) -> bool:
+    def _plausible(self, now_ms: int, level: float, was_known: bool) -> bool:
         """Refuse a jump that no tank could make: an ultrasonic blind zone reads full as empty."""
         believed = self._believed
         if believed is not None:
@@ -72,7 +74,7 @@ class LevelTank(Tank):
             if self._jumped:
                 if not self._jump_is_over(now_ms, change):
                     return False
-            elif change > _JUMP and change > _JUMP + self._most_change(now_ms):
+            elif change > _JUMP and change > _JUMP + self._most_change(now_ms, was_known):
                 self._jumped = True
                 self._back_ms = NEVER
                 # Long enough for twice the usual demand to explain the drop.
@@ -81,14 +83,12 @@ class LevelTank(Tank):
                 self.alarms.back_off(SENSOR_JUMP, self.index, now_ms, wait_ms)
                 self.due_ms = now_ms + wait_ms
                 return False
-        if self._was_blind:
-            self._was_blind = False
         self._believed = level
         self._believed_ms = now_ms
         return True
 
-    def _most_change(self, now_ms: int) -> float:
-        if self._was_blind:  # a blind zone may begin with no echo at all
+    def _most_change(self, now_ms: int, was_known: bool) -> float:
+        if not was_known:  # a blind zone may begin with no echo at all
             return (now_ms - self._believed_ms) / self.endurance_s / 500
         per_ms: float = max(1 / _FASTEST_DRAIN_MS, 2 * self.top_flow_l_s / self.volume_l / 1000)
         return (now_ms - self._believed_ms) * per_ms
@@ -130,19 +130,14 @@ class LevelTank(Tank):
     def check_movement(self, now_ms: int, readings: Readings) -> None:
         """Warn of a level that stands still though people should have drawn on it."""
         level = self.level(now_ms, readings) if self.known else -1.0
-        drawn_l = self.demand_l_s * (now_ms - self._checked_ms) / 1000
-        if drawn_l < 0.1 * self.volume_l:
-            return
-        still = abs(level - self._checked_level) < 0.005 and self.served_ms <= self._checked_ms
-        if (
-            still
-            and level >= EMPTY
-            and not (self.alarms.locked | self.alarms.stuck_open) & self.bit
-        ):
+        in_use = self.endurance_s * _SURELY_MOVES < CHECK_EVERY_MS / 1000
+        idle = now_ms - self.served_ms >= CHECK_EVERY_MS
+        still = level >= EMPTY and abs(level - self._checked_level) < _SURELY_MOVES / 10
+        explained = (self.alarms.locked | self.alarms.stuck_open) & self.bit
+        if in_use and idle and still and not explained:
             self._frozen_at = level
             self.alarms.report(LEVEL_UNCHANGED, self.index, True)
         self._checked_level = level
-        self._checked_ms = now_ms
 
     def marks(self) -> list[float]:
         frozen_at = self._frozen_at

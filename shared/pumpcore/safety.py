@@ -69,7 +69,7 @@ class Gate:
                 continue
             if not leaking.known or leaking.brimming or (leaking.full and not leaking.has_level):
                 return True
-            if leaking.full or not (self.pump or leaking.has_room):
+            if leaking.full or not (self.pump or leaking.need):
                 for tank in tanks:
                     if tank.reaches(leaking):
                         self.blocked |= tank.bit

@@ -72,7 +72,7 @@ class GridScheduler(Scheduler):
             return False
         if tank.has_level:
             return tank.level(now_ms, readings) >= tank.top_up_level(_ENOUGH_TO_HOLD)
-        return not tank.has_valve and not tank.urgent
+        return not tank.has_valve and not self.tanks.urgent & tank.bit
 
     def _choose(self, now_ms: int, readings: Readings, among: int, below: float) -> Tank | None:
         tanks = self.tanks

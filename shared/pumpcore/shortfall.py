@@ -29,7 +29,7 @@ class Shortfall:
             return
         for tank in self._tanks.all:
             if new_day or changed & tank.bit:
-                if self._empty & tank.bit and tank.demand_l_s:
+                if self._empty & tank.bit and tank.peak_demand_l_s:
                     self._empty_ms[tank.index] += now_ms - self._since_ms[tank.index]
                 self._since_ms[tank.index] = now_ms
         self._empty = self._tanks.empty

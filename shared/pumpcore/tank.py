@@ -10,13 +10,25 @@ if TYPE_CHECKING:
 BRIM = 0.98  # where the overflow guard float sits
 EMPTY = 0.02
 _LEAST_ROOM = 0.05  # below `fill_to`, for a fill to be worth starting
+CHECK_EVERY_MS = 12 * 3_600_000
+
+# How badly a tank needs water. Each includes those before it.
+SATED = 0  # or unknown
+HAS_ROOM = 1
+LOW = 2
+URGENT = 3
+DRY = 4
+
 _REACH_MARGIN_M = 0.5
 _DEAD_AFTER_MS = 10_000
 _ALIVE_AFTER_MS = 30_000
 
 
 class Tank:
-    """Levels are shares of the volume. Subclasses keep the flags true to the sensors."""
+    """Levels are shares of the volume. Subclasses keep the flags true to the sensors.
+
+    A board keeps up to 29 attributes in one size of table, and a tank with a level sensor has 29.
+    """
 
     has_level = False
     has_valve = True
@@ -30,7 +42,6 @@ class Tank:
         self.bit = 1 << index
         self.alarms = alarms
         self.volume_l: float = settings["volume_l"]
-        self.demand_l_s: float = settings["demand_l_s"]
         self.peak_demand_l_s: float = settings["peak_demand_l_s"]
         self.reserve: float = settings["reserve"]
         self.refill_below: float = settings["refill_below"]
@@ -43,18 +54,14 @@ class Tank:
         self.head_m: float = settings["head_m"]  # at the top flow
         self.least_head_m: float = settings["least_head_m"]  # below it, water is not being lifted
         self.max_head_m: float = settings["max_head_m"]
-        self.stall_l: float = settings["stall_l"]  # may be pumped with no sign of a rise
 
-        self.endurance_s: float = self.volume_l / (self.demand_l_s + 1e-9)  # from full to dry
+        self.endurance_s: float = self.volume_l / (settings["demand_l_s"] + 1e-9)
         self.room_below: float = self.fill_to - _LEAST_ROOM
 
         self.known = False
         self.full = False
         self.brimming = False  # too full even to finish handing over to the next tank
-        self.has_room = False
-        self.low = False
-        self.urgent = False
-        self.empty = False
+        self.need = SATED
         self.due_ms: float = 0  # when to sense again, though no reading has changed
         self.served_ms = 0  # when its last fill began or ended
 

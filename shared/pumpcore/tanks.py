@@ -2,13 +2,11 @@
 
 from pumpcore.alarms import NEVER, Alarms
 from pumpcore.signals import Readings
-from pumpcore.tank import Tank
+from pumpcore.tank import CHECK_EVERY_MS, DRY, HAS_ROOM, LOW, URGENT, Tank
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-_MOVEMENT_CHECK_MS = 12 * 3_600_000
 
 
 def _make_tank(index: int, settings: "dict[str, Any]", alarms: Alarms) -> Tank:
@@ -31,6 +29,7 @@ class Tanks:
         self.all = [_make_tank(index, one, alarms) for index, one in enumerate(each)]
         self._by_bit = {tank.bit: tank for tank in self.all}
         self.with_level = sum(tank.bit for tank in self.all if tank.has_level)
+        self._needs = bytearray(len(each))  # as the masks have them
         self.low = 0
         self.urgent = 0
         self.empty = 0
@@ -58,7 +57,7 @@ class Tanks:
     def _sweep(self, now_ms: int, readings: Readings, switched: int) -> None:
         check_movement = now_ms >= self._movement_check_ms
         if check_movement:
-            self._movement_check_ms += _MOVEMENT_CHECK_MS
+            self._movement_check_ms += CHECK_EVERY_MS
         due_ms: float = self._movement_check_ms
         for tank in self.all:
             if switched & tank.bit or now_ms >= tank.due_ms:
@@ -72,14 +71,13 @@ class Tanks:
     def sense_one(self, tank: Tank, now_ms: int, readings: Readings) -> None:
         tank.sense(now_ms, readings)
         bit = tank.bit
-        if tank.low != (self.low & bit != 0):
-            self.low ^= bit
-        if tank.urgent != (self.urgent & bit != 0):
-            self.urgent ^= bit
-        if tank.empty != (self.empty & bit != 0):
-            self.empty ^= bit
-        if tank.has_room != (self.with_room & bit != 0):
-            self.with_room ^= bit
+        need = tank.need
+        if need != self._needs[tank.index]:
+            self._needs[tank.index] = need
+            self.with_room = self.with_room & ~bit | bit * (need >= HAS_ROOM)
+            self.low = self.low & ~bit | bit * (need >= LOW)
+            self.urgent = self.urgent & ~bit | bit * (need >= URGENT)
+            self.empty = self.empty & ~bit | bit * (need >= DRY)
         if tank.brimming != (self.brimming & bit != 0):
             self.brimming ^= bit
         if tank.due_ms is not NEVER and tank.due_ms < self.due_ms:
@@ -97,9 +95,9 @@ class Tanks:
         needs = []
         only = self._by_bit.get(among)
         for tank in (only,) if only else self.all:
-            if among & tank.bit and tank.known and (tank.has_level or tank.has_room):
+            if among & tank.bit and tank.known and (tank.has_level or tank.need):
                 level = tank.level(now_ms, readings)
-                if tank.low or level < tank.top_up_level(below):
+                if tank.need >= LOW or level < tank.top_up_level(below):
                     need = int(100 * level + 0.5) * (tank.endurance_s if by_time else 1)
                     needs.append((need, tank.served_ms, tank.index))
         needs.sort()

@@ -25,9 +25,22 @@ def inline(sources: Mapping[str, bytes]) -> dict[str, bytes]:
         if isinstance(inner, ast.Attribute | ast.Name)
     }
     return {
-        module: _apply(sources[module], list(_edits(tree, _constants(module, trees, kept))))
+        module: _apply(
+            sources[module], list(_edits(tree, _constants(module, trees, kept), set(_read(tree))))
+        )
         for module, tree in trees.items()
     }
+
+
+def _read(node: ast.AST) -> Iterator[str]:
+    """The names that running code reads. MicroPython compiles no annotation."""
+    if isinstance(node, ast.Name):
+        yield node.id
+    for field, value in ast.iter_fields(node):
+        if field not in ("annotation", "returns"):
+            for child in value if isinstance(value, list) else [value]:
+                if isinstance(child, ast.AST):
+                    yield from _read(child)
 
 
 def _assigned(statement: ast.stmt) -> str:
@@ -72,21 +85,22 @@ def _evaluate(expression: ast.expr, known: Mapping[str, _Value]) -> _Value | Non
     return value if isinstance(value, _Value) else None
 
 
-def _edits(node: ast.AST, constants: Mapping[str, _Value]) -> Iterator[_Edit]:
+def _edits(node: ast.AST, constants: Mapping[str, _Value], read: set[str]) -> Iterator[_Edit]:
     match node:
         case ast.If(test=ast.Name(id="TYPE_CHECKING"), orelse=[]):
             yield node, "pass"
         case ast.Assign() if _assigned(node) == "__all__" or _assigned(node) in constants:
             yield node, "pass"
         case ast.ImportFrom(names=names):
-            left = [alias for alias in names if (alias.asname or alias.name) not in constants]
+            needed = read - set(constants)
+            left = [alias for alias in names if (alias.asname or alias.name) in needed]
             shorter = ast.ImportFrom(node.module, left, node.level)
             yield node, ast.unparse(shorter) if left else "pass"
         case ast.Name(id=name) if name in constants:
             yield node, f"({constants[name]!r})"
         case _:
             for child in ast.iter_child_nodes(node):
-                yield from _edits(child, constants)
+                yield from _edits(child, constants, read)
 
 
 def _apply(source: bytes, edits: list[_Edit]) -> bytes:
