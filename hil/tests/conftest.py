@@ -32,7 +32,7 @@ def pytest_collection_modifyitems(config, items):
 
 
 def emulated_pico():
-    pytest.importorskip("rp2040py", reason='needs `pip install rp2040py`')
+    pytest.importorskip("rp2040py", reason="needs `pip install rp2040py`")
     from pumprig.pico.board import EmulatedPico
     from pumprig.pico.chip import IMAGE_VARIABLE, image_from_environment
 

@@ -117,7 +117,7 @@ def _check_esp32_image(image: Path) -> None:
 
 def _install_by_esptool(image: Path, port: str, operator: Operator, timeout_s: float) -> str:
     if importlib.util.find_spec("esptool") is None:
-        raise PumphouseError('This needs esptool. Run `pip install esptool`.')
+        raise PumphouseError("This needs esptool. Run `pip install esptool`.")
     has_micropython = False
     with Connection(port, timeout_s) as connection, suppress(NoReplError):
         connection.enter_maintenance("esp32", operator)
