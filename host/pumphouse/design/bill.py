@@ -5,8 +5,8 @@ from math import ceil
 from typing import NamedTuple
 
 from pumphouse.design.brief import Goals
+from pumphouse.design.plan import Plan
 from pumphouse.design.prices import Item
-from pumphouse.design.screening import Plan
 
 _ORDER = (
     "pump",

@@ -5,8 +5,8 @@ from functools import partial
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from pumphouse.design.plan import Plan
 from pumphouse.design.result import FLOW_SHARES, Design
-from pumphouse.design.screening import Plan
 from pumphouse.report.charts import BLUE, GREEN, GREY, INK, PALE, SUN, chart, legend
 from pumphouse.report.page import Html
 from pumphouse.site.model import PUMP

@@ -5,9 +5,10 @@ from math import inf
 from pumphouse.design.brief import Brief
 from pumphouse.design.obstacles import obstacle
 from pumphouse.design.pipework import Village
+from pumphouse.design.plan import Plan
 from pumphouse.design.proof import Proved, prove, shortlist, try_long_shots
 from pumphouse.design.result import Design
-from pumphouse.design.screening import Plan, Screen
+from pumphouse.design.screening import Screen
 from pumphouse.design.search import Progress, resized, search
 from pumphouse.errors import InputError
 from pumphouse.wiring.boards import find_board

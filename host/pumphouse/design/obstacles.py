@@ -5,10 +5,11 @@ from math import ceil, floor, inf
 
 from pumphouse.design.brief import Brief
 from pumphouse.design.pipework import PRESSURE_MARGIN, Pipework, Sizes, Village
+from pumphouse.design.plan import Plan
 from pumphouse.design.prices import Prices
 from pumphouse.design.pumpsets import booster_places
 from pumphouse.design.restrictors import least_head_m
-from pumphouse.design.screening import Plan, Screen
+from pumphouse.design.screening import Screen
 from pumphouse.design.sizing import Sizer
 from pumphouse.design.storage import MOST_TANKS_A_HOUSE
 from pumphouse.errors import InputError

@@ -5,7 +5,8 @@ from dataclasses import replace
 from math import ceil, inf
 from pathlib import Path
 
-from pumphouse.design.screening import Plan, Screen
+from pumphouse.design.plan import Plan
+from pumphouse.design.screening import Screen
 from pumphouse.design.search import Progress
 from pumphouse.files.toml import parse_toml
 from pumphouse.sim import simulate

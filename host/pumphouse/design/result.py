@@ -6,7 +6,7 @@ from math import inf
 
 from pumphouse.design.bill import LifeCycle, Line, bill_of, life_cycle
 from pumphouse.design.brief import Brief
-from pumphouse.design.screening import Plan
+from pumphouse.design.plan import Plan
 from pumphouse.network import Flows, Network, equity
 from pumphouse.pumps.models import assumptions
 from pumphouse.report.formats import count, listing

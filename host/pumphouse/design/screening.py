@@ -1,7 +1,7 @@
 """The cheapest pump, panels, tilt and tanks for one pipework, by a quick model of the year."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from math import ceil, inf
 from typing import NamedTuple
@@ -11,11 +11,11 @@ import numpy as np
 from pumpcore.knots import interpolate
 from pumpcore.pump import operating_point
 from pumphouse.design.pipework import Pipework, Village
+from pumphouse.design.plan import Plan
 from pumphouse.design.prices import Item
 from pumphouse.design.pumpsets import PumpSet, place_pumps, pump_sets
-from pumphouse.design.storage import USABLE, Array, Store, TankShop, Year
+from pumphouse.design.storage import USABLE, Array, TankShop, Year
 from pumphouse.network import Network
-from pumphouse.site.model import Site
 from pumphouse.units import DAY_S
 from pumphouse.weather.panels import location_weather, panel_sun
 
@@ -24,64 +24,6 @@ _FLOW_KNOTS = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.2, 1.5, 1.8, 2.2, 2.8
 _POWER_KNOTS = 24
 _LEAST_TILT_DEG = 10  # so that rain washes the panels
 _MOST_PEAK_OVER_RATED = 8  # beyond this, more panels add next to no water
-
-
-@dataclass(frozen=True)
-class Plan:
-    """A whole design, not yet proved by the simulator."""
-
-    village: Village
-    pipework: Pipework
-    pumps: PumpSet
-    booster: int | None  # its point
-    safe_head_m: float
-    panel: Item
-    panels: int
-    tilt_deg: float
-    azimuth_deg: float
-    stores: tuple[Store, ...] = ()
-
-    @property
-    def power(self) -> tuple[tuple[Item, ...], Item, int]:
-        return self.pumps.items, self.panel, self.panels
-
-    @property
-    def power_cost(self) -> float:
-        return self.pumps.price + self.panel.price * self.panels
-
-    @property
-    def tank_cost(self) -> float:
-        return sum(store.price for store in self.stores)
-
-    @property
-    def supply_cost(self) -> float:
-        return self.power_cost + self.tank_cost
-
-    @property
-    def cost(self) -> float:
-        """Of all that the design chooses."""
-        return self.pipework.cost + self.supply_cost
-
-    def site(self) -> Site:
-        brief, site = self.village.brief, self.pipework.site
-        control = site.control
-        shutoff_m = self.pumps.model.shutoff_head_m(self.pumps.model.rated_w)
-        if self.safe_head_m < (control.max_pressure_m or shutoff_m):
-            control = replace(control, max_pressure_m=int(self.safe_head_m * 10) / 10)
-        tanks = zip(site.tanks, self.stores, strict=True)
-        return replace(
-            self.pumps.fitted(
-                site, None if self.booster is None else brief.points[self.booster].name
-            ),
-            tanks=tuple(replace(tank, volume_l=store.volume_l) for tank, store in tanks),
-            solar=replace(
-                brief.solar,
-                peak_power_w=self.panel.peak_power_w * self.panels,
-                tilt_deg=self.tilt_deg,
-                azimuth_deg=self.azimuth_deg,
-            ),
-            control=control,
-        )
 
 
 class SystemCurve(NamedTuple):

@@ -12,8 +12,9 @@ from math import inf, sqrt
 from typing import NamedTuple
 
 from pumphouse.design.pipework import Sizes
+from pumphouse.design.plan import Plan
 from pumphouse.design.pumpsets import PumpSet, booster_places, place_pumps
-from pumphouse.design.screening import Plan, Screen
+from pumphouse.design.screening import Screen
 from pumphouse.design.sizing import Sizer
 
 Progress = Callable[[str], None]

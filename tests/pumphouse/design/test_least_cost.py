@@ -10,7 +10,8 @@ import pytest
 
 from pumphouse.design import design_village
 from pumphouse.design.pipework import Village
-from pumphouse.design.screening import Plan, Screen
+from pumphouse.design.plan import Plan
+from pumphouse.design.screening import Screen
 from pumphouse.design.search import EXTRA_HEADS_M, search
 from pumphouse.design.sizing import Sizer
 from pumphouse.sim import simulate
