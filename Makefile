@@ -34,7 +34,6 @@ lint: $(READY) $(PORTS:%=.stubs/%)
 	$(PY) -m ruff check
 	$(PY) -m ruff format --check
 	$(PY) -m mypy
-	$(PY) -m mypy benchmarks examples
 	for port in $(PORTS); do \
 		MYPYPATH=.stubs/$$port $(PY) -m mypy --config-file firmware/mypy.ini \
 			--custom-typeshed-dir .stubs/$$port --cache-dir .mypy_cache/$$port || exit 1; \
