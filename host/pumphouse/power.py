@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pumpcore import hydraulics, water
 from pumphouse.errors import InputError
-from pumphouse.site.materials import MOST_RELATIVE_ROUGHNESS
+from pumphouse.site.materials import MOST_RELATIVE_ROUGHNESS, ROUGHNESS_CURE
 from pumphouse.site.model import Pipe
 
 
@@ -36,7 +36,7 @@ def pipe_power(
     if relative_roughness > MOST_RELATIVE_ROUGHNESS:
         raise InputError(
             f"the roughness is {relative_roughness:.0%} of the diameter",
-            "Check both units: plastic has about 0.0015 mm, and galvanised iron 0.15 mm.",
+            ROUGHNESS_CURE,
         )
     density = water.density_kg_m3(temperature_c)
     viscosity = water.viscosity_m2_s(temperature_c)

@@ -13,6 +13,7 @@ from pumphouse.files.text import fold
 from pumphouse.files.toml import Document, read_toml
 from pumphouse.site import fields as f
 from pumphouse.site.load import common_fields
+from pumphouse.site.materials import MOST_RELATIVE_ROUGHNESS, ROUGHNESS_CURE
 from pumphouse.site.model import PUMP, Pump, Site, Solar
 from pumphouse.site.schema import CommonFile, PanelSection
 from pumphouse.site.validation import Section, validate
@@ -157,11 +158,11 @@ def _check_prices(brief: Brief, document: Document) -> None:
             cure = f'Add a row whose kind is "{kind}"{other.get(kind, "")}.'
             raise document.error(["design", "prices"], f"no {kind} is listed", cure)
     for item in brief.prices.items:
-        if item.diameter_m and brief.roughness_m > 0.2 * item.diameter_m:
+        if item.diameter_m and brief.roughness_m > MOST_RELATIVE_ROUGHNESS * item.diameter_m:
             raise document.error(
                 ["pipes"],
                 f'the roughness is over a fifth of the bore of "{item.name}"',
-                "Check both units: plastic has about 0.0015 mm, and galvanised iron 0.15 mm.",
+                ROUGHNESS_CURE,
             )
     for point in brief.points:
         if point.pipe and not brief.pipes_for(point):

@@ -9,8 +9,8 @@ import time
 from collections import deque
 from typing import Any
 
-from pumpcore.protocol import SEQUENCE_LIMIT, Message
-from pumphouse.device.client import LineCounts
+from pumpcore.protocol import Message
+from pumphouse.device.client import LineCounts, sequence_step
 from pumphouse.device.fields import MALFORMED, clock, flag, number, optional, text, whole
 from pumphouse.device.readings import Alarm, Event, Identity, Reading, TankInfo, Totals
 
@@ -57,12 +57,11 @@ class Assembler:
         last, self._last = self._last, message
         if last is None:
             return
-        step = (message.sequence - last.sequence) % SEQUENCE_LIMIT
-        restarted = message.boot != last.boot or step > SEQUENCE_LIMIT // 2
-        if restarted:
+        step = sequence_step(last, message)
+        if step is None:
             self.identity = None  # it may have been flashed with other tanks
             self._hello = None
-        if restarted or step != 1:
+        if step != 1:
             self._start_report()
 
     def _take_identity(self, kind: str, fields: dict[str, Any]) -> None:

@@ -44,6 +44,13 @@ class LineCounts:
     missed: int = 0  # sent by the board and not received whole, going by sequence numbers
 
 
+def sequence_step(last: Message, message: Message) -> int | None:
+    """How far the board's numbering has moved on, or None if the board has restarted."""
+    step = (message.sequence - last.sequence) % SEQUENCE_LIMIT
+    # A board that cannot store its count of boots still starts its numbers again.
+    return None if message.boot != last.boot or step > SEQUENCE_LIMIT // 2 else step
+
+
 class Client:
     """Talks over a port that is already open, and leaves it open."""
 
@@ -170,9 +177,8 @@ class Client:
         last, self._last = self._last, message
         if last is None:
             return True
-        step = (message.sequence - last.sequence) % SEQUENCE_LIMIT
-        # A board that cannot store its count of boots still starts its numbers again.
-        if message.boot != last.boot or step > SEQUENCE_LIMIT // 2:
+        step = sequence_step(last, message)
+        if step is None:
             self.restarts += 1
             return True
         self.counts.missed += max(step - 1, 0)

@@ -18,8 +18,8 @@ from pumphouse.limits import MAX_FILE_BYTES, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 _SEPARATORS = "\t;,|"
 _SAMPLE_LINES = 200
 _BARE_ROW = re.compile(r"[!-&(-~]*")  # printable ASCII but for space and apostrophe
-_ZIP = b"PK\x03\x04"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+ZIP_MARK = b"PK\x03\x04"
+OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 
 
 class StoredNumber(str):
@@ -42,11 +42,11 @@ class Sheet(NamedTuple):
 def read_sheets(path: Path | str, max_bytes: int = MAX_FILE_BYTES) -> list[Sheet]:
     """The visible sheets of a workbook, or the one sheet of a text file. Told by content."""
     data = read_bytes(path, max_bytes)
-    if data.startswith(_OLD_EXCEL):
+    if data.startswith(OLD_EXCEL_MARK):
         raise InputError(
             "this is an old or password-protected Excel file", "Save it as .xlsx or CSV.", path
         )
-    if data.startswith(_ZIP):
+    if data.startswith(ZIP_MARK):
         return _read_workbook(data, path, max_bytes)
     return [split_text(decode(data, path), path)]
 

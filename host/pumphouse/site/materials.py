@@ -1,6 +1,7 @@
 """Absolute roughness of pipe materials, after Moody (1944) and the tables that follow him."""
 
 MOST_RELATIVE_ROUGHNESS = 0.2  # four times the top of Moody's chart, so surely a wrong unit
+ROUGHNESS_CURE = "Check both units: plastic has about 0.0015 mm, and galvanised iron 0.15 mm."
 
 _DRAWN_OR_PLASTIC = ("pvc", "upvc", "cpvc", "hdpe", "pe", "pex", "ppr", "plastic", "copper")
 

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 from pumphouse.files.text import fold
 from pumphouse.files.toml import Document, Keys
-from pumphouse.site.materials import MOST_RELATIVE_ROUGHNESS
+from pumphouse.site.materials import MOST_RELATIVE_ROUGHNESS, ROUGHNESS_CURE
 from pumphouse.site.model import PUMP, Junction, Pipe, Tank, TankSensors
 from pumphouse.site.schema import TANK_SENSORS, JunctionSection, SiteFile, TankSection
 
@@ -112,7 +112,7 @@ class TreeReader:
                 keys,
                 f"its {what} has a roughness of {pipe.roughness_m * 1000:g} mm "
                 f"in a bore of {pipe.diameter_m * 1000:g} mm",
-                "Check both units: plastic has about 0.0015 mm, and galvanised iron 0.15 mm.",
+                ROUGHNESS_CURE,
             )
         return pipe
 

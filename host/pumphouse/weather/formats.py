@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from pumphouse.errors import InputError
-from pumphouse.files.rows import Line, Sheet, read_sheets, split_text
+from pumphouse.files.rows import OLD_EXCEL_MARK, ZIP_MARK, Line, Sheet, read_sheets, split_text
 from pumphouse.files.text import decode, fold, read_bytes
 from pumphouse.weather.from_json import sheet_from_json
 from pumphouse.weather.headings import find_header, name_columns, plain_table, table_under
@@ -54,7 +54,7 @@ _PVGIS_PARTS = {"gb(i)": "ghi (W/m2)", "gd(i)": "dhi (W/m2)", "gr(i)": "dni (W/m
 
 def read_recording(path: Path) -> Recording:
     data = read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith((ZIP_MARK, OLD_EXCEL_MARK)):
         _refuse_archive(data)
         sheets = read_sheets(path)
     else:
