@@ -8,13 +8,12 @@ With PUMPHOUSE_REFERENCE set it takes the building and the brief from there.
 import os
 import sys
 import tempfile
-import time
 import warnings
-from collections.abc import Callable
 from contextlib import chdir
 from pathlib import Path
 
 import wntr
+from timing import cpu_s
 from village import designed_site
 from wntr.epanet.toolkit import runepanet
 
@@ -27,15 +26,6 @@ from pumphouse.weather.panels import site_sun
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
 
-def best_s(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
 def race(site: Site, folder: Path) -> None:
     """Neither side's time includes reading the site or the weather."""
     sun = site_sun(site) if site.solar else None
@@ -43,9 +33,9 @@ def race(site: Site, folder: Path) -> None:
     path.write_text(timed_model(site, 365).text, encoding="utf-8")
     warnings.filterwarnings("ignore", "Changing the headloss formula")
     network = wntr.network.WaterNetworkModel(str(path))
-    ours_s = best_s(lambda: simulate(site, 365, sun=sun))
-    wntr_s = best_s(lambda: wntr.sim.EpanetSimulator(network).run_sim(str(folder / "wntr")))
-    engine_s = best_s(lambda: runepanet(str(path), str(folder / "r.rpt"), str(folder / "r.bin")))
+    ours_s = cpu_s(lambda: simulate(site, 365, sun=sun))
+    wntr_s = cpu_s(lambda: wntr.sim.EpanetSimulator(network).run_sim(str(folder / "wntr")))
+    engine_s = cpu_s(lambda: runepanet(str(path), str(folder / "r.rpt"), str(folder / "r.bin")))
     print(
         f"{site.name}: Pumphouse {ours_s:.2f} s; "
         f"EPANET through wntr {wntr_s:.2f} s, ratio {ours_s / wntr_s:.2f}; "

@@ -6,10 +6,11 @@ With PUMPHOUSE_REFERENCE set it also times a year of two of the sites there.
 """
 
 import os
-import time
 import tracemalloc
 from dataclasses import replace
 from pathlib import Path
+
+from timing import timed
 
 from pumphouse.sim import Result, simulate
 from pumphouse.site import Site, load_site
@@ -17,14 +18,8 @@ from pumphouse.site import Site, load_site
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "building.toml"
 
 
-def timed(site: Site, days: int | None = None) -> tuple[float, Result]:
-    """The best CPU time of five, so that imports and caches are paid for."""
-    times = []
-    for _ in range(5):
-        start = time.process_time()
-        result = simulate(site, days)
-        times.append(time.process_time() - start)
-    return min(times), result
+def best_of_five(site: Site, days: int | None = None) -> tuple[float, Result]:
+    return timed(lambda: simulate(site, days), tries=5)
 
 
 def peak_kb(site: Site, days: int) -> float:
@@ -43,10 +38,10 @@ def ten_of_each(site: Site) -> Site:
 def main() -> None:
     # Even demand, so that the same pump still keeps up with ten times the tanks.
     site = replace(load_site(EXAMPLE), demand_profile=(1.0,) * 24)
-    year_s, year = timed(site, 365)
-    decade_s, _ = timed(site, 3650)
+    year_s, year = best_of_five(site, 365)
+    decade_s, _ = best_of_five(site, 3650)
     print(f"A year: {year_s:.2f} s. Ten years: {decade_s:.2f} s, ratio {decade_s / year_s:.1f}")
-    many_s, many = timed(ten_of_each(site), 365)
+    many_s, many = best_of_five(ten_of_each(site), 365)
     print(
         f"Ten times the tanks: {many_s:.2f} s, ratio {many_s / year_s:.1f}, "
         f"for {many.steps / year.steps:.1f} times the events"
@@ -58,7 +53,7 @@ def main() -> None:
     )
     if reference := os.environ.get("PUMPHOUSE_REFERENCE"):
         for name in ("building-fixed.toml", "well-tunis.toml"):
-            seconds, _ = timed(load_site(Path(reference, "sites", name)))
+            seconds, _ = best_of_five(load_site(Path(reference, "sites", name)))
             print(f"A year of {name}, any weather read anew: {seconds:.2f} s")
 
 

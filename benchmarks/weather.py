@@ -4,14 +4,12 @@ With no files it uses the three typical years that pvlib installs.
 """
 
 import sys
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from time import process_time
-from timeit import repeat
 
 import numpy as np
 import pvlib
+from timing import cpu_s
 
 from pumphouse.sim.bound import service_bound
 from pumphouse.sim.year_check import possible_supply_l
@@ -25,10 +23,6 @@ from pumphouse.weather.summary import longest_dull_run_days
 PVLIB_YEARS = ("12839.tm2", "723170TYA.CSV", "703165TY.csv")
 BUILDING = Path(__file__).parents[1] / "examples" / "building-solar.toml"
 SEEDS = 20
-
-
-def cpu_s(work: Callable[[], object]) -> float:
-    return min(repeat(work, "gc.enable()", process_time, repeat=3, number=1))
 
 
 def sun_by_month(weather: Weather) -> Array:
