@@ -9,7 +9,7 @@ from rig_console import kbd_intr, received, send, send_text
 from rig_modules import print_exception
 from rig_wire import ask, facts
 
-_CTRL_A, _CTRL_B, _CTRL_C, _CTRL_D, _CTRL_E = 1, 2, 3, 4, 5
+_CTRL_A, _CTRL_B, _CTRL_C, _CTRL_D = 1, 2, 3, 4
 _PASTE_WINDOW = 128
 _RAW_BANNER = "raw REPL; CTRL-B to exit\n"
 
