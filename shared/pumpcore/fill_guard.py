@@ -1,5 +1,7 @@
 """Protections that compare what was pumped with where it went: leaks and lying sensors."""
 
+from array import array
+
 from pumpcore.alarms import BURST_PIPE, FILL_OVERRUN, NO_RISE, VALVE_STUCK_OPEN, Alarms
 from pumpcore.signals import Readings
 from pumpcore.tank import BRIM, Tank
@@ -38,7 +40,8 @@ class FillGuard:
         self._leeway = 1.25 if metered else 1.5  # for a meter's error, or a worn pump's
         self._float_valves = tanks.all[-1] if settings["float_valves"] else None
         count = len(tanks.all)
-        self._shut_levels = [1.0] * count  # no tank can be above this while its valve is shut
+        # No tank can be above this while its valve is shut.
+        self._shut_levels = array("f", [1.0] * count)
         self._carried_l = [0.0] * count  # pumped with no rise, in earlier short fills
         self._stalls = [0] * count
         self._rises_elsewhere = 0  # mask: since this tank stalled, another has filled
@@ -57,9 +60,8 @@ class FillGuard:
         previous = self._target
         if previous is None:
             self._wet = readings.high_wet | self._tanks.brimming
-            self._shut_levels = [
-                tank.level(now_ms, readings) if tank.known else 1.0 for tank in self._tanks.all
-            ]
+            for tank in self._tanks.all:
+                self._shut_levels[tank.index] = tank.level(now_ms, readings) if tank.known else 1.0
         else:
             self._close_books(now_ms, readings, previous)
             # A lower tank takes the water for as long as its valve is shutting.

@@ -81,10 +81,12 @@ class PumpGuard:
         if head_m is not None:
             if head_m > tank.max_head_m:
                 found |= _OVER_PRESSURE
-            elif head_m < tank.least_head_m:
-                if not self._metered:
-                    found |= _STARVED
-                elif flowing and not tank.has_valve:
+            elif not self._metered:
+                found |= _STARVED if head_m < tank.least_head_m else 0
+            elif flow_l_s and flowing and not tank.has_valve:
+                # Shutting valves only adds head, so far less than all of them open need is a leak.
+                friction_m = (tank.head_m - tank.lift_m) * (flow_l_s / tank.top_flow_l_s) ** 2
+                if head_m < tank.least_head_m + 0.4 * friction_m:
                     found |= _GUSHING
         return found
 

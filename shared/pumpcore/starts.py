@@ -14,8 +14,8 @@ _HOURS_KEPT = 25  # the hour in progress and the 24 before it, which cover any d
 class Starts:
     """When the pump may next start.
 
-    Once half of a day's starts are spent, the rest are spaced so as to last a whole day. So a
-    busy morning slows the pump down but cannot lock it out until tomorrow.
+    Once half of a day's starts are spent, the rest are spaced so as to last a whole day. So no
+    24 hours hold more than the limit, yet a busy morning cannot lock the pump out until tomorrow.
     """
 
     def __init__(self, settings: "dict[str, Any]", alarms: Alarms) -> None:
@@ -42,11 +42,6 @@ class Starts:
             self._wait(now_ms + 48 * _HOUR_MS // self._limit, START_LIMIT)
             if 4 * used > 3 * self._limit:
                 self._alarms.report(SHORT_CYCLING, None, True)
-        dropped = 0
-        while used >= self._limit:
-            used -= hourly[dropped]
-            dropped += 1
-            self._wait(self._hour_ms + dropped * _HOUR_MS, START_LIMIT)
 
     def stopped(self, now_ms: int) -> None:
         self._wait(now_ms + self._rest_ms, RESTING)

@@ -47,8 +47,9 @@ def test_a_handover_that_loses_its_tank_stops_the_pump():
 def test_no_proposal_fills_a_full_or_unknown_tank(level):
     desk = Desk(building(1), [level])
     always_propose(desk, 0)
-    desk.run(300)
-    assert not desk.starts
+    for _ in range(300):
+        desk.tick()
+        assert not (desk.out.pump or desk.out.valves)
 
 
 def test_no_proposal_fills_a_tank_that_an_alarm_holds():

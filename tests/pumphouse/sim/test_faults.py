@@ -1,13 +1,14 @@
 """Each single fault, on the sensors that a site without wiring has."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 from pumphouse.errors import InputError
 from pumphouse.sim import Fault, parse_fault, simulate
 from pumphouse.sim.faults import FAULT_KINDS
-from pumphouse.site.model import Sensors, TankSensors
+from pumphouse.site.model import Pipe, Sensors, TankSensors
 from tests.support.plants import (
     CENTRIFUGAL,
     TWO_FLOATS,
@@ -122,8 +123,11 @@ def test_a_village_well_that_runs_dry_is_told_from_shut_valves():
     assert (result.longest_dry_run_s <= 30, result.unmet_l) == (True, 0)
 
 
-def test_a_village_main_that_bursts_is_shut_down():
-    result = simulate(village(), 3, faults=[Fault("burst-pipe", 3600)])
+@pytest.mark.parametrize("main_m", [0.04, 0.02], ids=["wide", "narrow"])
+def test_a_village_main_that_bursts_is_shut_down(main_m):
+    site = village()
+    main = replace(site.junctions[0], pipe=Pipe(300.0, main_m, 1e-4))
+    result = simulate(replace(site, junctions=(main,)), 3, faults=[Fault("burst-pipe", 3600)])
     assert [alarm.code for alarm in result.alarms] == ["burst-pipe"]
     assert result.leaked_l < 300
 
