@@ -38,9 +38,10 @@ def simulate(
     """
     if days is not None:
         check_days(days)
-    modelled = overhead_site(site) if strategy == "overhead" else site
-    settings = controller_settings(modelled, strategy)
-    plant = Plant(modelled, faults, sun, settings)
+    if strategy == "overhead":
+        site = overhead_site(site)
+    settings = controller_settings(site, strategy)
+    plant = Plant(site, faults, sun, settings)
     sun = plant.sun
     if days is None:
         days = sun.days if sun else 365
@@ -67,7 +68,7 @@ def simulate(
         dead_head_s=plant.dead_head_ms / 1000,
         valve_moves=plant.valves.moves,
         steps=loop.steps,
-        saving=find_saving(modelled, tanks, energy_kwh, sun),
+        saving=find_saving(site, tanks, energy_kwh, sun),
         alarms=tuple(recorder.alarms),
         daily=tuple(recorder.daily),
         sun=sun,

@@ -173,5 +173,5 @@ def _simulate(run: Run, detail: bool) -> Outcome:
     if run.bound:
         from pumphouse.sim.bound import service_bound
 
-        bound = service_bound(run.site, len(result.daily), result.sun)
+        bound = service_bound(result.site, len(result.daily), result.sun)
     return Outcome(run, result, check, bound, (*run.warnings, *remarks))

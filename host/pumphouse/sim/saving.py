@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from pumpcore.energy import ideal_saving_of
 from pumphouse.duty import Duties, Duty
+from pumphouse.errors import InputError
 from pumphouse.sim.result import Saving, TankResult
 from pumphouse.site.model import Site
 from pumphouse.units import J_PER_KWH
@@ -25,6 +26,12 @@ def _highest(site: Site) -> int:
 
 def overhead_site(site: Site) -> Site:
     """The same tanks and demand, all standing where the highest does and fed as it is."""
+    if not site.relay_tanks:
+        raise InputError(
+            "the overhead strategy is for buildings, and every tank here has a float valve",
+            "Leave out --strategy.",
+            site.path,
+        )
     top = site.tanks[_highest(site)]
     raised = [
         replace(tank, elevation_m=top.elevation_m, parent=top.parent, pipe=top.pipe)

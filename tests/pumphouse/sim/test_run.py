@@ -110,6 +110,8 @@ def test_a_solar_building_rides_out_a_dark_day_but_not_three(irradiance):
 def test_what_cannot_work_is_refused():
     with pytest.raises(InputError, match='"floor 0": 121 L can arrive while the valves move'):
         simulate(building(tank={"volume_l": 150.0, "valve_travel_s": 60.0}))
+    with pytest.raises(InputError, match="for buildings"):
+        simulate(village(), 1, "overhead")
     with pytest.raises(InputError, match="days"):
         simulate(building(), 0)
     with pytest.raises(InputError, match="emptiest-first"):
