@@ -8,7 +8,7 @@ import typer
 from pumphouse.cli.output import JsonFlag, print_json
 from pumphouse.cli.quantities import option_quantity
 from pumphouse.epanet import steady_model, timed_model
-from pumphouse.files.output import check_output, write_whole
+from pumphouse.files.output import check_outputs, write_whole
 from pumphouse.limits import check_days
 from pumphouse.site import load_site
 
@@ -34,7 +34,7 @@ def run(
     if days is not None:
         check_days(days)
     site = load_site(site_file)
-    check_output(epanet, site.input_files)
+    check_outputs([epanet], site.input_files)
     if days is None:
         model = steady_model(site, flow_l_s)
     else:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pumphouse.cli.output import JsonFlag, console, print_json, print_table
-from pumphouse.files.output import check_output, write_whole
+from pumphouse.files.output import check_outputs, write_whole
 from pumphouse.pumps import read_pump_table
 from pumphouse.pumps.study import parse_point, study_table
 from pumphouse.report import pump_text
@@ -29,7 +29,7 @@ def run(
     """
     asked = [parse_point(text) for text in at or ()]
     if report:
-        check_output(report, [table])
+        check_outputs([report], [table])
     study = study_table(read_pump_table(table))
     points = [study.point(power_w, head_m) for power_w, head_m in asked]
     if report:

@@ -1,12 +1,16 @@
 """The four files of a design."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from pumphouse.design.brief import Brief
 from pumphouse.design.proof import site_text
 from pumphouse.design.result import Design
+from pumphouse.errors import InputError
 from pumphouse.files.output import check_output, write_csv, write_whole
+
+_SIGNATURE = "Designed by `pumphouse design`"
 
 
 class DesignFiles(NamedTuple):
@@ -25,6 +29,14 @@ class DesignFiles(NamedTuple):
         """Refuse any that cannot be written, before the long work."""
         for path in self:
             check_output(path, brief.input_files)
+        with suppress(OSError):
+            old = self.site.read_bytes() if self.site.is_file() else b""
+            if b"[[tank]]" in old and _SIGNATURE.encode() not in old:
+                raise InputError(
+                    "this is a site that `design` did not write",
+                    "Name another file, or move this one away.",
+                    self.site,
+                )
 
 
 def cutting_list(design: Design) -> tuple[list[str], list[list[str | float | None]]]:
@@ -56,7 +68,7 @@ def write_design(design: Design, files: DesignFiles) -> None:
 
     files.check(design.brief)
     comment = (
-        f"Designed by `pumphouse design`, with {design.plan.panels} x {design.plan.panel.name}.\n"
+        f"{_SIGNATURE}, with {design.plan.panels} x {design.plan.panel.name}.\n"
         f"What to buy is in {files.bill.name}, and what to cut in {files.cutting_list.name}."
     )
     text = site_text(design.plan, design.board, files.site.parent, comment)

@@ -32,13 +32,26 @@ def check_output(path: Path | str, inputs: Inputs = ()) -> None:
 
 
 def check_outputs(paths: Iterable[Path | None], inputs: Inputs = ()) -> list[Path]:
-    """As `check_output`, for those that are given, which it returns. No two may be one file."""
+    """As `check_output`, for the reports and tables that are given, which it returns.
+
+    No two may be one file, and none may replace a site file or a log.
+    """
     given, sources = list(filter(None, paths)), list(inputs)
     for index, path in enumerate(given):
         check_output(path, sources)
+        if _is_precious(path):
+            raise InputError("this is a site file or a log", "Give the output another name.", path)
         if path.resolve() in map(Path.resolve, given[:index]):
             raise InputError("two outputs would be one file", "Give each its own name.", path)
     return given
+
+
+def _is_precious(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return path.suffix.lower() == ".toml" or file.read(15) == b"SQLite format 3"
+    return False
 
 
 def write_whole(path: Path | str, data: str | bytes, inputs: Inputs = ()) -> None:

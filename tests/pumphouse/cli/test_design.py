@@ -8,6 +8,7 @@ from pumphouse.design import load_brief
 from pumphouse.sim import simulate
 from pumphouse.site import load_site
 from tests.support.hamlet import LAYOUT, REST, write_brief
+from tests.support.site_text import SMALL
 
 
 def rows(path):
@@ -80,3 +81,11 @@ def test_the_starter_brief_designs(tmp_path, capsys):
     )
     assert "365 days: 0 short days" in capsys.readouterr().out
     assert main(["check", str(tmp_path / "village.toml")]) == 0
+
+
+def test_a_site_that_design_did_not_write_is_not_replaced(tmp_path, capsys):
+    other = tmp_path / "other.toml"
+    other.write_text(SMALL, encoding="utf-8")
+    assert main(["design", str(write_brief(tmp_path)), "--out", str(other)]) == 2
+    assert "did not write" in capsys.readouterr().err
+    assert other.read_text(encoding="utf-8") == SMALL

@@ -83,3 +83,12 @@ def test_formulas_stay_text_in_a_spreadsheet_and_read_back_unchanged(tmp_path):
 def test_plain_csv_has_no_byte_order_mark(tmp_path):
     write_csv(tmp_path / "out.csv", ["a", "b"], [[1, None]])
     assert (tmp_path / "out.csv").read_bytes() == b"a,b\r\n1,\r\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("other.toml", b'name = "x"'), ("site.db", b"SQLite format 3\0")]
+)
+def test_no_report_replaces_a_site_file_or_a_log(tmp_path, name, content):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match="a site file or a log"):
+        check_outputs([tmp_path / name])
