@@ -89,7 +89,8 @@ def run(
         if as_json:
             print_json({"port": board.port, "board": board.board, "speed": speed, "blank": blank})
         else:
-            console().print(_greeting(board, site_file, blank, hour), soft_wrap=True)
+            greeting = _greeting(board, site_file, blank, site.wiring is not None, hour)
+            console().print(greeting, soft_wrap=True)
         board.run_forever()
 
 
@@ -107,10 +108,13 @@ def _stop_on_signals() -> None:
             signal.signal(number, stop)
 
 
-def _greeting(board: VirtualBoard, site_file: Path, blank: bool, hour: int) -> str:
+def _greeting(board: VirtualBoard, site_file: Path, blank: bool, wired: bool, hour: int) -> str:
     state = "is blank" if blank else f'is running "{board.site.name}" from {hour:02}:00'
     command = shlex.join(["flash", str(site_file)] if blank else ["monitor"])
+    suggest = shlex.join(["wiring", str(site_file), "--suggest", board.board])
+    first = f"To flash it, first add the table that `pumphouse {suggest}` prints.\n"
     return (
         f"A virtual {board.board} on {board.port} {state}. Ctrl-C stops it.\n"
+        f"{first if blank and not wired else ''}"
         f"In another terminal: pumphouse {command} --port {shlex.quote(board.port)}"
     )

@@ -25,8 +25,8 @@ def grade_line_chart(design: Design) -> Html:
 
 def house_flow_chart(design: Design) -> Html:
     caption = (
-        "Each house's flow a person over the mean, with every valve open. Weak sun favours the "
-        "low houses until their tanks are full."
+        "What a person gets in each house, against the mean, with every valve open. Weak sun "
+        "favours the low houses until their tanks are full."
     )
     return chart(partial(_draw_house_flows, design), caption, 2.9)
 

@@ -42,11 +42,12 @@ def _headline(design: Design) -> Html:
     goals, proof = design.brief.goals, design.proof
     per_m3 = number(design.life_cycle.cost_per_m3)
     simulated = f"in {count(proof.days, 'simulated day')}"
+    equity_limit = f"the limit on equity is {percent(goals.equity, 0)}"
     return stats(
         [
             Stat("Cost", f"{design.cost:,.0f} {goals.currency}", "for the listed materials"),
             Stat("Cost per m³", f"{per_m3} {goals.currency}", f"over {count(goals.years, 'year')}"),
-            Stat("Equity", f"{design.equity:.3f}", f"the limit is {goals.equity:g}", "good"),
+            Stat("Flows differ by", percent(design.equity), equity_limit, "good"),
             Stat(
                 "Short days",
                 str(proof.short_days),
@@ -103,7 +104,8 @@ def _houses(design: Design) -> Html:
     return section(
         "Each house's flow",
         paragraph(
-            "Equity is the most that a person gets, less the least, over the mean. Each house's "
+            "Equity is the gap between the best and the worst supplied person, as a share of the "
+            "mean. Each house's "
             f"{goals.restrictor} is sized for its fair share at the design flow, and burns enough "
             f"head that heights may be wrong by {goals.survey_error_m:g} m either way."
         ),

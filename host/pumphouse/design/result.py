@@ -74,7 +74,7 @@ class Design:
         lowest = min(self.proof.tanks, key=lambda tank: tank.lowest_level)
         if lowest.lowest_level < _THIN_RESERVE and not self.brief.goals.min_storage_days:
             said.append(
-                f'The tank at "{lowest.name}" falls to {lowest.lowest_level * 100:.0f} % in this '
+                f'The tank at "{lowest.name}" falls to {lowest.lowest_level * 100:.1f} % in this '
                 'weather, so a duller year may leave it short. Set min_storage = "2 days" or '
                 "more for a reserve."
             )

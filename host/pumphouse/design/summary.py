@@ -83,15 +83,15 @@ def trade_off_table(design: Design) -> Cells:
         (
             plan.pumps.name + " (chosen)" * (plan is design.plan),
             f"{plan.panels} × {plan.panel.peak_power_w:g} W",
+            f"{plan.cost:,.0f}",
             f"{plan.pipework.head_m:.1f}",
             f"{plan.pipework.cost:,.0f}",
             f"{plan.power_cost:,.0f}",
             f"{plan.tank_cost:,.0f}",
-            f"{plan.cost:,.0f}",
         )
         for plan in sorted(plans.values(), key=lambda plan: plan.pipework.head_m)
     ]
-    headings = ["Pump", "Panels", "Head (m)", "Pipes", "Pump and panels", "Tanks", "All three"]
+    headings = ["Pump", "Panels", "Total", "Head (m)", "Pipes", "Pump and panels", "Tanks"]
     return Cells(headings, rows)
 
 

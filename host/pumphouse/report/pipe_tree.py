@@ -89,7 +89,7 @@ def _draw(
         _name_tanks(axes, site, served, places, deepest * (1 + room), narrow)
     axes.set(xlim=(-0.04 * deepest, deepest * (1 + room)), ylim=(last + 1, -1 - last / 100))
     shown = bores if len(bores) <= 8 else [bores[0], bores[len(bores) // 2], bores[-1]]
-    keys = [Line2D([], [], color=BLUE, lw=widths[bore], label=f"{bore} mm") for bore in shown]
+    keys = [Line2D([], [], color=BLUE, lw=widths[bore], label=f"{bore} mm bore") for bore in shown]
     legend(axes, narrow, keys[::-1])
 
 

@@ -88,7 +88,11 @@ def saving_chart(saving: Saving) -> Html:
         axes.bar_label(drawn, [percent(share) for share in shares], padding=4)
         _bare_bars(axes)
 
-    return chart(draw, "Energy a litre saved over one tank on the roof.", 0.2 + 0.32 * len(bars))
+    return chart(
+        draw,
+        "Energy saved on each litre, against a roof tank.",
+        0.2 + 0.32 * len(bars),
+    )
 
 
 def _order(result: Result) -> list[int]:

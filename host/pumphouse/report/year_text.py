@@ -63,7 +63,7 @@ def storage_sentence(check: YearCheck) -> str:
             f"That is {litres(tank.needed_l or 0.0)}, and this one holds {litres(tank.volume_l)}"
         )
     return (
-        f"To bridge every night and weak day, tanks must hold at least "
+        f"To bridge every night and weak day with nothing broken, tanks must hold at least "
         f"{number(check.storage_days, 2)} days of demand. {verdict}. This counts on no sun being "
         "wasted, so leave a margin, and simulate again with the sizes that you choose."
     )
@@ -71,7 +71,7 @@ def storage_sentence(check: YearCheck) -> str:
 
 def span_table(kind: str, spans: Sequence[Span]) -> Cells:
     """A row for each month or year. Without a demand there is only what was pumped."""
-    headings = [kind, "Sun\nkWh/m²", "Panels\nkWh", "Pumped\nm³"]
+    headings = [kind, "Daily sun\nkWh/m²", "Panels\nkWh", "Pumped\nm³"]
     rows = [
         [
             span.label,

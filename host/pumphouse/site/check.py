@@ -16,6 +16,7 @@ _HIGHEST_HEAD_M = 160.0  # PN16, the strongest common plastic pipe
 _NEAR_SHUTOFF = 0.9
 _FAIR_EQUITY = 0.2
 _BUSY_SHARE = 0.85
+_LEAST_DEMAND_L_DAY = 10
 _NOTICEABLY_LOWER = 0.02
 
 
@@ -192,6 +193,11 @@ def _tank_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
         yield (
             f"A fill of {_some(quick)} is over before the minimum run of {control.min_run_s:g} s, "
             "so the pump will short-cycle. Use larger tanks or a smaller pump."
+        )
+    if slight := [tank.name for tank in site.tanks if 0 < tank.demand_l_day < _LEAST_DEMAND_L_DAY]:
+        yield (
+            f"The demand of {_some(slight)} is under {_LEAST_DEMAND_L_DAY} L a day. A point is "
+            "always a decimal point, so write 1200 L/day, not 1.200."
         )
     small = [tank.name for tank in site.tanks if tank.volume_l < tank.demand_l_day / 2]
     if site.solar and small:

@@ -90,7 +90,7 @@ def _correction_h(
         return error_h
     if exact is not None and _CLOSE_ENOUGH_H < abs(exact) <= _TRUST_THE_FORMAT_H:
         recording.notes.append(
-            f"Its direct, diffuse and global values agree with the sun {abs(exact) * 60:.0f} min "
+            f"The file's direct, diffuse and global light fit the sun {abs(exact) * 60:.0f} min "
             f"{'later' if exact > 0 else 'earlier'} than the format says, so the sun is taken then."
         )
         return exact

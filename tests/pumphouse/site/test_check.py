@@ -50,6 +50,7 @@ WARNINGS = [
     (BOOSTED, "booster stands 30.0 m above the source"),
     (changed("750 L", "80 L", CONSTANT), 'fill of "first" is over before the minimum run'),
     (CONSTANT + 'valve_travel = "30 s"', 'Fills of "first" will end at 89 %'),
+    (changed("600 L/day", "1.200 L/day"), 'demand of "ground" is under 10 L a day'),
     (changed("750 L", "150 L") + SOLAR.format(500), "last the night"),
     (SMALL.replace("volume", 'valve = "float"\nvolume'), "share water unevenly"),
 ]
