@@ -13,7 +13,6 @@ from pathlib import Path
 EXAMPLE = (Path(__file__).resolve().parents[1] / "examples" / "building.toml").as_posix()
 COMMANDS = {
     "--help": "--help",
-    "monitor, until it has tried its port": "monitor --port no-such-port",
     "power": "power --flow '50 lpm' --diameter '1 in' --length '120 ft' --suction '10 ft' "
     "--delivery '50 ft' --material PVC",
     "simulate, a year of six floors": f"simulate {shlex.quote(EXAMPLE)}",
@@ -22,9 +21,7 @@ COMMANDS = {
 
 def wall_s(words: list[str]) -> float:
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, "-m", "pumphouse", *words], capture_output=True)
-    if done.returncode and b"no-such-port" not in done.stderr:
-        raise RuntimeError(done.stderr.decode(errors="replace"))
+    subprocess.run([sys.executable, "-m", "pumphouse", *words], capture_output=True, check=True)
     return time.perf_counter() - start
 
 
