@@ -129,8 +129,8 @@ class FillGuard:
 
     def _judge(self, now_ms: int, readings: Readings, tank: "Any") -> None:
         self.room_l = self.stall_room_l = NO_LIMIT_L
-        # A village's float valves end their own fills, and the controller could mend nothing.
-        if not tank.known or tank.full or not (tank.has_valve or tank.index):
+        # Float valves that are the only outlet end their own fills, so a village has no bound.
+        if not tank.known or tank.full or not (tank.has_valve or tank.index > 0):
             return
         most_l = tank.volume_l
         leaks = self._alarms.stuck_open & ~tank.bit

@@ -85,20 +85,13 @@ class SunScheduler(Scheduler):
             if self.mode == HOLD:
                 wanting &= self.tanks.low if self.running else self.tanks.urgent
         if wanting != self._wanting:
-            self._find_easiest(wanting)
+            self._wanting = wanting
+            self._easiest = self._lowest(wanting) if wanting else None
         if self.running:
             self.choice = self._carry_on(now_ms, readings)
         else:
             self.choice = self._begin(now_ms, readings)
         return self.choice
-
-    def _find_easiest(self, wanting: int) -> None:
-        self._wanting = wanting
-        easiest = None
-        for tank in self.tanks.all:
-            if wanting & tank.bit and (easiest is None or tank.lift_m < easiest.lift_m):
-                easiest = tank
-        self._easiest = easiest
 
     def _begin(self, now_ms: int, readings: Readings) -> Tank | None:
         self._settled_ms = NEVER
