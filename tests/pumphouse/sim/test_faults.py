@@ -98,10 +98,8 @@ def test_no_single_fault_at_any_moment_floods_or_takes_out_a_tank_that_water_can
     site = random_building(seed, [TankSensors()], plain=True)
     chance = random.Random(seed)
     kind = FAULT_KINDS[seed % len(FAULT_KINDS)]
-    fills = simulate(site, 3).fills
-    if not fills:
-        pytest.skip("nobody on this site draws water")
-    fill = chance.choice(fills)
+    site = with_tank(site, 0, demand_l_day=0.8 * site.tanks[0].volume_l)  # so that there are fills
+    fill = chance.choice(simulate(site, 3).fills)
     struck = chance.choice([fill.tank, chance.choice(site.tanks).name])
     tank = None if kind in OF_THE_SITE else struck
     start_s = chance.uniform(fill.start_s - 60, fill.end_s)
