@@ -111,7 +111,10 @@ class FillGuard:
         if wet & ~self._wet & ~tank.bit:
             self._find_leak(now_ms, readings, wet & ~self._wet, _RISEN / 2)
         self._wet = wet
-        net_l = litres - tank.peak_demand_l_s * elapsed_ms / 1000
+        drawn_l_s = tank.peak_demand_l_s
+        if self._float_valves and tank.has_valve:
+            drawn_l_s += self._float_valves.peak_demand_l_s
+        net_l = litres - drawn_l_s * elapsed_ms / 1000
         if now_ms - elapsed_ms < self._counts_from_ms:
             net_l *= max(0, now_ms - self._counts_from_ms) / (elapsed_ms or 1)
         self._net_l += net_l
@@ -200,11 +203,12 @@ class FillGuard:
         return (readings.flow_l_s or 0.0) > _GUSH * tank.top_flow_l_s
 
     def _name_overrun(self, now_ms: int, readings: Readings, tank: Tank) -> None:
+        self._net_l = 0.0  # so that one overrun is one strike
         code = BURST_PIPE if self._is_gushing(readings, tank) else FILL_OVERRUN
         if not tank.has_valve:
             self._alarms.latch(code, None)
         elif tank.has_level or tank.low_dry:
-            self._strike(now_ms, readings, tank, code, True)
+            self._strike(now_ms, readings, tank, code, not self._float_valves)
         else:  # it may be spilling over a jammed float
             self._latch(code, tank)
 

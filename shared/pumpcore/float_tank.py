@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 _FIRST_RETRY_MS = 1_800_000
 _LAST_RETRY_MS = 7_200_000
-_SURELY_DOWN = 0.3  # no float stays up with its tank this far down
+_DAY_MS = 86_400_000
+_SURELY_DOWN = 0.3
 
 
 class ReckonedTank(Tank):
@@ -37,6 +38,10 @@ class ReckonedTank(Tank):
 
     def add(self, now_ms: int, readings: Readings, litres: float) -> None:
         self._reckon(now_ms, min(1.0, self.level(now_ms, readings) + litres / self.volume_l))
+
+    def _surely_down(self, idle_ms: int) -> bool:
+        """Whether no float could still be up. A night may pass with no use, but not a day."""
+        return idle_ms >= _DAY_MS and idle_ms * self._fall_per_ms > _SURELY_DOWN
 
     def _below(self, now_ms: int, mark: float) -> bool:
         """Whether the reckoning has passed a mark; if not, look again when it will have."""
@@ -101,7 +106,7 @@ class FloatTank(ReckonedTank):
 
     def check_movement(self, now_ms: int, readings: Readings) -> None:
         """Warn of a high float that stays up, as it does with a broken wire."""
-        if self._high_wet and (now_ms - self._wet_since_ms) * self._fall_per_ms > _SURELY_DOWN:
+        if self._high_wet and self._surely_down(now_ms - self._wet_since_ms):
             self.alarms.report(LEVEL_UNCHANGED, self.index, True)
 
     def call_full(self, now_ms: int) -> None:
@@ -143,4 +148,4 @@ class FloatValves(ReckonedTank):
         self._wait_ms = min(max(longer_ms, _FIRST_RETRY_MS), _LAST_RETRY_MS)
         self._retry_ms = now_ms + self._wait_ms
         self._reckon(now_ms, self.fill_to)
-        return (now_ms - self._last_water_ms) * self._fall_per_ms < _SURELY_DOWN
+        return not self._surely_down(now_ms - self._last_water_ms)

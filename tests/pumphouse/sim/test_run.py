@@ -1,5 +1,7 @@
 """The simulator against closed forms, published figures and its own ticking twin."""
 
+from dataclasses import replace
+
 import pytest
 
 from pumphouse.errors import InputError
@@ -116,3 +118,10 @@ def test_what_cannot_work_is_refused():
         simulate(building(), 0)
     with pytest.raises(InputError, match="emptiest-first"):
         simulate(building(), 1, "fullest-first")
+
+
+@pytest.mark.parametrize("tank", [{"sensors": plants.TWO_FLOATS}, {"valve": "float"}])
+def test_a_small_tank_that_stays_full_through_a_night_with_no_use_raises_no_alarm(tank):
+    by_day = (0.0,) * 13 + (1.0,) * 11
+    site = building(1, plants.CENTRIFUGAL, {"volume_l": 200.0, "start": 1.0, **tank})
+    assert simulate(replace(site, demand_profile=by_day), 5).alarms == ()
