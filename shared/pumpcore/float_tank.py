@@ -148,4 +148,5 @@ class FloatValves(ReckonedTank):
         self._wait_ms = min(max(longer_ms, _FIRST_RETRY_MS), _LAST_RETRY_MS)
         self._retry_ms = now_ms + self._wait_ms
         self._reckon(now_ms, self.fill_to)
-        return not self._surely_down(now_ms - self._last_water_ms)
+        # Beside relay tanks, they may get all their water during those tanks' fills.
+        return self.index > 0 or not self._surely_down(now_ms - self._last_water_ms)

@@ -125,3 +125,10 @@ def test_a_small_tank_that_stays_full_through_a_night_with_no_use_raises_no_alar
     by_day = (0.0,) * 13 + (1.0,) * 11
     site = building(1, plants.CENTRIFUGAL, {"volume_l": 200.0, "start": 1.0, **tank})
     assert simulate(replace(site, demand_profile=by_day), 5).alarms == ()
+
+
+def test_float_valves_that_are_filled_along_with_a_higher_floor_are_not_thought_dry():
+    site = with_tank(solar_building(2), 0, valve="float", volume_l=300.0, demand_l_day=300.0)
+    site = with_tank(site, 1, demand_l_day=1100.0)
+    result = simulate(site, 6, sun=sunshine(site, 400))
+    assert (result.alarms, result.unmet_l) == ((), 0)
