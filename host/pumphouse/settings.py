@@ -29,8 +29,12 @@ def controller_settings(site: Site, strategy: str = "floor-by-floor") -> dict[st
     if strategy not in STRATEGIES:
         raise InputError(f'unknown strategy "{strategy}"', f"Use one of {', '.join(STRATEGIES)}.")
     duties = Duties(site)
+    travels_s = [tank.valve_travel_s for tank in site.relay_tanks]
+    slowest_valve_s = max(travels_s, default=0.0)
+    # A tank's reserve must outlast a turn for every other tank.
+    wait_s = len(travels_s) * SLICE_MS / 1000 + site.control.min_rest_s
     tanks = [
-        _relay_tank(site, duties, index)
+        _relay_tank(site, duties, index, slowest_valve_s, wait_s)
         for index, tank in enumerate(site.tanks)
         if tank.valve == "relay"
     ]
@@ -85,7 +89,9 @@ def _outlet(site: Site, tanks: list[Tank], usual: Duty, top: Duty) -> dict[str, 
     }
 
 
-def _relay_tank(site: Site, duties: Duties, index: int) -> dict[str, Any]:
+def _relay_tank(
+    site: Site, duties: Duties, index: int, slowest_valve_s: float, wait_s: float
+) -> dict[str, Any]:
     tank = site.tanks[index]
     top = duties.at(index, full_drive(site))
     usual = duties.thriftiest(index) if site.pump.variable_speed and not site.solar else top
@@ -94,7 +100,7 @@ def _relay_tank(site: Site, duties: Duties, index: int) -> dict[str, Any]:
         # With no meter, only the head can show a shut valve.
         midway_m = (top.head_m + duties.pump.shutoff_head_m(1.0)) / 2
         numbers["max_head_m"] = min(numbers["max_head_m"], midway_m)
-    numbers.update(_levels(site, tank, numbers["top_flow_l_s"], numbers["peak_demand_l_s"]))
+    numbers.update(_levels(site, tank, numbers, slowest_valve_s, wait_s))
     return {
         "name": tank.name,
         "sensing": "level" if tank.sensors.level else "floats",
@@ -104,12 +110,13 @@ def _relay_tank(site: Site, duties: Duties, index: int) -> dict[str, Any]:
     }
 
 
-def _levels(site: Site, tank: Tank, flow_l_s: float, peak_demand_l_s: float) -> dict[str, float]:
+def _levels(
+    site: Site, tank: Tank, outlet: dict[str, float], slowest_valve_s: float, wait_s: float
+) -> dict[str, float]:
     """The levels asked for, lowered where the water that follows a stop would not fit."""
-    control = site.control
-    next_valve_s = max(other.valve_travel_s for other in site.relay_tanks)
     run_on_s = RUN_ON_MS / 1000 + site.sensors.flow_lag_s
-    coast = flow_l_s * (max(next_valve_s, run_on_s) + tank.valve_travel_s + 1) / tank.volume_l
+    coast_s = max(slowest_valve_s, run_on_s) + tank.valve_travel_s + 1
+    coast = outlet["top_flow_l_s"] * coast_s / tank.volume_l
     if coast > _MOST_COAST:
         raise InputError(
             f"{coast * tank.volume_l:.0f} L can arrive while the valves move, so it would overflow",
@@ -117,12 +124,10 @@ def _levels(site: Site, tank: Tank, flow_l_s: float, peak_demand_l_s: float) -> 
             site.path,
             f'tank "{tank.name}"',
         )
-    refill_below, fill_to = control.levels(tank)
+    refill_below, fill_to = site.control.levels(tank)
     fill_to = min(fill_to, BRIM - 0.01 - coast)
     refill_below = min(refill_below, max(fill_to - 0.1, fill_to / 2))
-    # The reserve must outlast a turn for every other tank.
-    wait_s = len(site.relay_tanks) * SLICE_MS / 1000 + control.min_rest_s
-    reserve = max(refill_below / 2, 1.5 * peak_demand_l_s * wait_s / tank.volume_l)
+    reserve = max(refill_below / 2, 1.5 * outlet["peak_demand_l_s"] * wait_s / tank.volume_l)
     return {"fill_to": fill_to, "refill_below": refill_below, "reserve": min(reserve, refill_below)}
 
 
@@ -147,10 +152,9 @@ def _solar(site: Site) -> dict[str, Any] | None:
     solar = site.solar
     if solar is None:
         return None
-    offered_w = solar.peak_power_w * (1 - solar.losses) * solar.converter_efficiency
     return {
         "pump": compact_form(site),
-        "w_per_w_m2": _rounded(offered_w * _WARM_PANELS / 1000),
+        "w_per_w_m2": _rounded(full_drive(site) * _WARM_PANELS / 1000),
         "converter_efficiency": solar.converter_efficiency,
         "irradiance_sensor": site.sensors.irradiance,
     }
