@@ -6,7 +6,7 @@ import logging
 import re
 import stat
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -158,3 +158,9 @@ def _likely_code_pages(data: bytes) -> list[str]:
         if match := from_bytes(sample, cp_isolation=scripts).best():
             pages.append(match.encoding)
     return [*pages, "cp1252", "cp1250"]
+
+
+def some_names(names: Sequence[str], most: int = 3) -> str:
+    """The first few in quotes, and a count of the rest, for a message."""
+    shown = ", ".join(f'"{name}"' for name in names[:most])
+    return shown + (f" and {len(names) - most} more" if len(names) > most else "")

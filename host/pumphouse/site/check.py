@@ -1,10 +1,11 @@
 """Whether a site that is well formed can also work."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from operator import attrgetter
 
 from pumpcore.hydraulics import velocity_m_s
 from pumphouse.errors import InputError
+from pumphouse.files.text import some_names
 from pumphouse.pumps import grid_curve, pump_model
 from pumphouse.settings import controller_settings
 from pumphouse.site.flows import SiteFlows, TankFlow, full_drive, site_flows
@@ -45,11 +46,6 @@ def pumping_hours(flows: SiteFlows) -> float:
     )
 
 
-def _some(names: Sequence[str]) -> str:
-    shown = ", ".join(f'"{name}"' for name in names[:3])
-    return shown + (f" and {len(names) - 3} more" if len(names) > 3 else "")
-
-
 def _refuse_unreachable(site: Site) -> None:
     pump = pump_model(site)
     reach_m = pump.shutoff_head_m(full_drive(site))
@@ -67,7 +63,7 @@ def _refuse_unreachable(site: Site) -> None:
         return
     worst, crest = dry[0], crests[dry[0]]
     point = "its inlet" if crest.name == worst else f'junction "{crest.name}", on its way,'
-    others = f" (nor can it reach {_some(dry[1:])})" if dry[1:] else ""
+    others = f" (nor can it reach {some_names(dry[1:])})" if dry[1:] else ""
     more_power_helps = site.solar and pump.shutoff_head_m(1e9) > lifts_m[worst]
     remedy = "Add panels" if more_power_helps else "Choose a pump with more head"
     raise InputError(
@@ -112,7 +108,7 @@ def _capacity_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
 
 def _head_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
     def names(chosen: Iterator[TankFlow]) -> str:
-        return _some([each.tank.name for each in chosen])
+        return some_names([each.tank.name for each in chosen])
 
     reach_m = pump_model(site).shutoff_head_m(full_drive(site))
     relays = [each for each in flows.tanks if each.tank.valve == "relay"]
@@ -171,12 +167,13 @@ def _pipe_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
     }
     if fast := [name for name in speeds if speeds[name] > _FASTEST_M_S]:
         yield (
-            f"Water runs at up to {max(speeds.values()):.1f} m/s in the pipe to {_some(fast)}, "
-            f"which wastes energy and hammers. Widen it to stay under {_FASTEST_M_S:.0f} m/s."
+            f"Water runs at up to {max(speeds.values()):.1f} m/s in the pipe to "
+            f"{some_names(fast)}, which wastes energy and hammers. "
+            f"Widen it to stay under {_FASTEST_M_S:.0f} m/s."
         )
     parents = {node.parent for node in nodes}
     if idle := [junction.name for junction in site.junctions if junction.name not in parents]:
-        yield f"Nothing is fed from junction {_some(idle)}. Check the `from` keys."
+        yield f"Nothing is fed from junction {some_names(idle)}. Check the `from` keys."
 
 
 def _tank_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
@@ -191,18 +188,19 @@ def _tank_warnings(site: Site, flows: SiteFlows) -> Iterator[str]:
     ]
     if quick:
         yield (
-            f"A fill of {_some(quick)} is over before the minimum run of {control.min_run_s:g} s, "
-            "so the pump will short-cycle. Use larger tanks or a smaller pump."
+            f"A fill of {some_names(quick)} is over before the minimum run of "
+            f"{control.min_run_s:g} s, so the pump will short-cycle. "
+            "Use larger tanks or a smaller pump."
         )
     if slight := [tank.name for tank in site.tanks if 0 < tank.demand_l_day < _LEAST_DEMAND_L_DAY]:
         yield (
-            f"The demand of {_some(slight)} is under {_LEAST_DEMAND_L_DAY} L a day. A point is "
-            "always a decimal point, so write 1200 L/day, not 1.200."
+            f"The demand of {some_names(slight)} is under {_LEAST_DEMAND_L_DAY} L a day. "
+            "A point is always a decimal point, so write 1200 L/day, not 1.200."
         )
     small = [tank.name for tank in site.tanks if tank.volume_l < tank.demand_l_day / 2]
     if site.solar and small:
         yield (
-            f"Under half a day's water fits in {_some(small)}, too little to last the night. "
+            f"Under half a day's water fits in {some_names(small)}, too little to last the night. "
             "Use larger tanks."
         )
 
@@ -215,9 +213,10 @@ def _level_warnings(site: Site) -> Iterator[str]:
     }
     if lowered:
         yield (
-            f"Fills of {_some(list(lowered))} will end at {100 * min(lowered.values()):.0f} %, to "
-            "leave room for the water that arrives while valves move. Set `fill_to`, and any "
-            "float that ends a fill, to that; or use quicker valves or larger tanks."
+            f"Fills of {some_names(list(lowered))} will end at "
+            f"{100 * min(lowered.values()):.0f} %, to leave room for the water that arrives while "
+            "valves move. Set `fill_to`, and any float that ends a fill, to that; or use quicker "
+            "valves or larger tanks."
         )
 
 

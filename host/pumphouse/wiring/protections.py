@@ -1,12 +1,14 @@
 """What the controller cannot guard against with the sensors that a site has."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
 
+from pumphouse.files.text import some_names
 from pumphouse.site.model import Site
 from pumphouse.wiring.meter import pump_flow_range_l_s
 from pumphouse.wiring.model import MCP23017, Use, Wiring
 
-_NAMES_SHOWN = 4
+_listed = partial(some_names, most=4)
 _COARSE = 0.1  # of the pump's least flow
 
 
@@ -98,8 +100,3 @@ def _wiring_risks(site: Site, wiring: Wiring) -> Iterator[str]:
         )
     if wiring.alarm is None:
         yield "No alarm output: nobody at the site is told of a fault."
-
-
-def _listed(names: Sequence[str]) -> str:
-    shown = ", ".join(f'"{name}"' for name in names[:_NAMES_SHOWN])
-    return shown + (f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else "")
